@@ -1,0 +1,16 @@
+"""Libraries that only some users need."""
+
+from importlib import import_module
+
+from haunch.errors import InputError
+
+
+def require(module: str, extra: str, purpose: str) -> None:
+    """Call this before importing `module`, which the `extra` of that name installs."""
+    try:
+        import_module(module)
+    except ImportError:
+        raise InputError(
+            f'{purpose} needs the library {module}. Install Haunch with its "{extra}" extra: '
+            f'in its folder, pip install ".[{extra}]"'
+        ) from None

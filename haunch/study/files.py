@@ -45,18 +45,20 @@ def user_path(path: str | PathLike[str]) -> Path:
         return Path(path)
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_bytes(path: Path, limit: int, remedy: str) -> bytes:
+    """The file's content; `remedy` is for a file of more than `limit` bytes."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(
-            f"the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. "
-            "Write long axes as ranges."
-        )
-    return parse_toml(decode(data))
+    if len(data) > limit:
+        raise InputError(f"the file is larger than the limit of {limit // 10**6} MB. {remedy}")
+    return data
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(decode(read_bytes(path, MAX_FILE_BYTES, "Write long axes as ranges.")))
 
 
 def decode(data: bytes) -> str:
@@ -64,18 +66,49 @@ def decode(data: bytes) -> str:
 
     Outside comments a study is ASCII but for signs in units, so another code page reads the same.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding)
+        text = data.decode(marked_encoding(data) or unmarked_encoding(data))
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = decode_western(data)
+    return plain_characters(plain_lines(text))
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark declares."""
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
+def unmarked_encoding(data: bytes) -> str:
+    """UTF-16 and UTF-32 show by where the zero bytes of digits and line ends fall."""
+    start = data[:4096]
+    if start.count(0) * 20 <= len(start):
+        return "utf-8"
+    if len(start) >= 4 and not any(start[3::4]) and not any(start[2::4]):
+        return "utf-32-le"
+    if len(start) >= 4 and not any(start[0::4]) and not any(start[1::4]):
+        return "utf-32-be"
+    return "utf-16-be" if start[0::2].count(0) > start[1::2].count(0) else "utf-16-le"
+
+
+def decode_western(data: bytes) -> str:
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def plain_lines(text: str) -> str:
     # Ctrl-Z is the end-of-file mark that Windows' `copy` appends.
-    text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a").translate(_TYPOGRAPHY)
+    text = re.sub(r"\r+\n?", _line_ends, text).rstrip("\x1a")
     if "\0" in text:
         raise InputError("this is not a text file. Save it as plain text in UTF-8.")
-    return unicodedata.normalize("NFC", text)
+    return text
+
+
+def _line_ends(ends: re.Match[str]) -> str:
+    """CR CR LF is one line end converted twice; CRs alone are one line end each."""
+    return "\n" if ends[0].endswith("\n") else "\n" * len(ends[0])
+
+
+def plain_characters(text: str) -> str:
+    return unicodedata.normalize("NFC", text.translate(_TYPOGRAPHY))
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -36,10 +36,36 @@ class Query:
         if limit is not None and limit < 0:
             raise InputError(f"limit: {limit} is negative. Give a number of rows.")
         self._limit = cases.grid.size if limit is None else limit
+        self._limit_given = limit is not None
         # A number is never shown without its status.
         flags = [name for name in _FLAGS if name in cases.outputs]
         values = [name for name in chosen if name not in flags]
         self.columns = list(dict.fromkeys([*cases.grid.names, *cases.coordinates, *values, *flags]))
+
+    @property
+    def restrictions(self) -> list[str]:
+        """The condition and the limit in words; empty if the whole grid was asked for."""
+        where = [] if self._where is None else [f"where {self._where.text}"]
+        return where + ([f"limit {self._limit}"] if self._limit_given else [])
+
+    def count(self) -> int:
+        """The number of rows, found by reading only what the condition needs."""
+        if self._where is None:
+            return min(self._limit, self.cases.grid.size)
+        return sum(int(chosen.sum()) for _, chosen in self.masks())
+
+    def masks(self) -> Iterator[tuple[Block, Mask]]:
+        """Each block that holds rows, and which of its cases they are."""
+        left = self._limit
+        for block in self.cases.blocks():
+            if not left:
+                return
+            chosen = block.select(self._where)
+            if chosen.sum() > left:
+                chosen = chosen & (chosen.cumsum().reshape(block.shape) <= left)
+            if chosen.any():
+                left -= int(chosen.sum())
+                yield block, chosen
 
     def frames(self) -> Iterator[pd.DataFrame]:
         left = self._limit

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from haunch.curves.fitting import fit
     from haunch.dispatch.direct import solve
     from haunch.dispatch.runner import run
+    from haunch.store.export import export
     from haunch.store.reading import open_results
     from haunch.store.selection import query
     from haunch.store.summary import status
@@ -20,6 +21,7 @@ __all__ = [
     "HaunchError",
     "InputError",
     "Study",
+    "export",
     "fit",
     "open_results",
     "query",
@@ -32,6 +34,7 @@ __all__ = [
 _HOMES = {
     "Fit": "curves.fitted",
     "Study": "study.study",
+    "export": "store.export",
     "fit": "curves.fitting",
     "open_results": "store.reading",
     "query": "store.selection",

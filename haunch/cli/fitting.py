@@ -5,16 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from haunch.cli.messages import (
-    JsonOption,
-    StoreArgument,
-    WhereOption,
-    print_json,
-    replacing,
-    tell,
-)
+from haunch.cli.messages import JsonOption, StoreArgument, WhereOption, print_json, tell
 from haunch.errors import InputError
 from haunch.names import listed
+from haunch.replacing import replacing
 
 if TYPE_CHECKING:
     from haunch.curves.fitted import Fit

@@ -1,5 +1,6 @@
 """`haunch status` and `haunch query`."""
 
+import os
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -13,12 +14,13 @@ from haunch.cli.messages import (
     StoreArgument,
     WhereOption,
     print_json,
-    replacing,
     tell,
 )
-from haunch.names import counted, match, quote
+from haunch.errors import InputError
+from haunch.names import counted
 
 if TYPE_CHECKING:
+    from haunch.store.selection import Query
     from haunch.store.summary import Summary
 
 
@@ -55,7 +57,7 @@ def query(
         str | None,
         typer.Option(
             "--format",
-            metavar="table|csv|json",
+            metavar="table|csv|json|netcdf|parquet|xlsx",
             help="By default a table, or what the ending of --output says.",
         ),
     ] = None,
@@ -63,19 +65,33 @@ def query(
     limit: Annotated[int | None, typer.Option(metavar="N", help="Stop after N rows.")] = None,
 ) -> None:
     """List a store's cases, one row each."""
-    from haunch.store.export import WRITERS
+    from haunch.store.export import WRITERS, export, find_format
     from haunch.store.selection import Query
     from haunch.study.expressions import all_of
 
-    if form is None:
-        ending = output.suffix.removeprefix(".") if output else ""
-        form = "table" if ending.casefold() in ("", "txt") else ending
-    write = WRITERS[match(form, WRITERS, f"--format: there is no format {quote(form)}")]
-    selection = Query(store, where=all_of(where or []), outputs=outputs, limit=limit)
-    if output is None:
-        rows = write(selection, sys.stdout)
-    else:
-        with replacing(output) as scratch, scratch.open("w", encoding="utf-8") as file:
-            rows = write(selection, file)
-    if output or not rows:
-        tell(counted(rows, "row") + (f" written to {output}." if output else " found."))
+    form = None if form is None else find_format(form, "--format")
+    condition = all_of(where or [])
+    if output is not None:
+        rows = export(store, output, where=condition, outputs=outputs, limit=limit, format=form)
+        tell(f"{counted(rows, 'row')} written to {output}.")
+    elif form is not None and form not in WRITERS:
+        raise InputError(f"--format: {form} is not text and cannot be printed. Add --output FILE.")
+    elif not _print_rows(Query(store, where=condition, outputs=outputs, limit=limit), form):
+        tell("0 rows found.")
+
+
+def _print_rows(selection: "Query", form: str | None) -> int:
+    from haunch.store.export import WRITERS
+
+    try:
+        rows = WRITERS[form or "table"](selection, sys.stdout)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise  # The reader has seen enough, and Typer ends quietly.
+    except OSError as error:
+        # Or Python would try again on leaving, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise InputError(
+            f"standard output cannot be written ({error.strerror}). Send it elsewhere."
+        ) from None
+    return rows

@@ -116,7 +116,7 @@ def test_query_to_the_screen_and_to_a_file(command, small_store, tmp_path):
     command("query", small_store, *selection, "--output", "rows.csv")
     assert (tmp_path / "rows.csv").read_text() == printed
     command("query", small_store, "--where", "betta > 1", "--output", "rows.csv", expect=2)
-    command("query", small_store, "--output", "rows.xlsx", expect=2)
+    command("query", small_store, "--output", "rows.docx", expect=2)
     assert files_in(tmp_path).keys() == {tmp_path / "rows.csv"}
     assert (tmp_path / "rows.csv").read_text() == printed
 

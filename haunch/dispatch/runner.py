@@ -91,7 +91,7 @@ def fill_store(
                 ) as client:
                     if not resuming:
                         create_store(path, study, chunk)
-                    _solve_chunks(study, path, work, client, progress)
+                    _solve_chunks(study, path, work, getattr(client, "client", client), progress)  # type: ignore[arg-type]  # fmt: skip
     except OSError as error:
         raise InputError(
             f"{path}: the store cannot be written ({error.strerror or error}). "

@@ -1,4 +1,4 @@
-"""Loaded by each local worker process as it starts."""
+"""Loaded by each worker process that Haunch starts."""
 
 import signal
 

@@ -12,6 +12,8 @@ from haunch.dispatch.connection import Connection
 from haunch.errors import RunError
 from haunch.names import counted
 
+_SET_BY_DASK = ("_NUM_THREADS", "PYTHONHASHSEED", "MALLOC_TRIM_THRESHOLD_", "__DASK_PARENT_PID")
+
 
 class LocalProcesses:
     def __init__(self, workers: int) -> None:
@@ -79,5 +81,5 @@ def _caller_undisturbed() -> Iterator[None]:
     finally:
         main.update(origin)
         for name in set(os.environ) - variables:
-            if name.endswith(("_NUM_THREADS", "PYTHONHASHSEED", "MALLOC_TRIM_THRESHOLD_")):
+            if name.endswith(_SET_BY_DASK):
                 del os.environ[name]

@@ -14,13 +14,19 @@ import xarray as xr
 import haunch
 from haunch.shipped import shipped_files
 
-# Many small chunks, so that the study lasts long enough to be disturbed.
+# Slow enough to be disturbed.
+SOLVER = """
+import time
+import haunch
+def solve(**frame):
+    time.sleep(0.05)
+    return {"mu": haunch.solve("portal", outputs="mu", stiffness_ratio=1, **frame).mu.item()}
+"""
 STUDY = """
-model = "portal"
+model = "solver.py:solve"
 [sweep]
 taper_ratio = { start = 1, stop = 6, num = 80 }
 slenderness = { start = 20, stop = 100, num = 4 }
-stiffness_ratio = { start = 0.1, stop = 10, num = 50, spacing = "log" }
 """
 RUN = [sys.executable, "-m", "haunch", "run", "study.toml"]
 
@@ -46,7 +52,7 @@ def running(name, **changes):
         profile = re.sub(rf"(?m)^(# )?{key} = .*", f"{key} = {value}", profile)
     Path(f"{name}.toml").write_text(profile)
     with subprocess.Popen(
-        [*RUN, "--store", f"{name}.zarr", "--cluster", f"{name}.toml", "--chunk-size", "50"],
+        [*RUN, "--store", f"{name}.zarr", "--cluster", f"{name}.toml"],
         stderr=subprocess.PIPE,
         text=True,
         # A shell starts background jobs with Ctrl-C ignored, and children would inherit that.
@@ -90,6 +96,7 @@ def cancelled_jobs_are_replaced():
         assert set(addresses) == {"127.0.0.1"}, addresses
         first = jobs()
         assert 2 <= len(first) <= 16, first
+        wait_until(lambda: list(Path("replaced.zarr/status").glob("c/*")), "a chunk is stored", run)
         subprocess.run(["scancel", *first], check=True, timeout=30)
         wait_until(lambda: set(jobs("--states=RUNNING")) - set(first), "a new job runs", run)
         finish(run, 0)
@@ -121,6 +128,7 @@ def a_rejected_job_is_explained():
 
 
 if __name__ == "__main__":
+    Path("solver.py").write_text(SOLVER)
     Path("study.toml").write_text(STUDY)
     for check in (
         cancelled_jobs_are_replaced,

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from haunch.store.reading import open_results
     from haunch.store.selection import query
     from haunch.store.summary import status
+    from haunch.store.survey import verify
     from haunch.study.study import Study
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "run",
     "solve",
     "status",
+    "verify",
 ]
 
 # Imported on first use: Dask, xarray and Zarr take seconds that `haunch --help` should not.
@@ -41,6 +43,7 @@ _HOMES = {
     "run": "dispatch.runner",
     "solve": "dispatch.direct",
     "status": "store.summary",
+    "verify": "store.survey",
 }
 
 

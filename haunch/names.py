@@ -1,18 +1,27 @@
 """Match the names that users type, forgiving letter case and offering the nearest."""
 
 import difflib
+import re
 from collections.abc import Iterable
+from keyword import iskeyword
 
 from haunch.errors import InputError
 
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
 _MOST_LISTED = 25
 _LONGEST_QUOTE = 80
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether `name` can stand in an expression, and name a folder on any system."""
+    return _PLAIN_NAME.fullmatch(name) is not None and not iskeyword(name)
 
 
 def find(name: str, known: Iterable[str]) -> str | None:
     """The known spelling of `name`, if there is one."""
     wanted = name.strip().casefold()
-    return next((each for each in known if each.casefold() == wanted), None)
+    alike = [each for each in known if each == name or each.casefold() == wanted]
+    return name if name in alike else next(iter(alike), None)
 
 
 def match(name: str, known: Iterable[str], problem: str) -> str:

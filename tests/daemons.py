@@ -18,7 +18,7 @@ from pathlib import Path
 import psutil
 from distributed import Security
 
-from haunch.dispatch.bounded_client import bounded_client
+from haunch.dispatch.clusters.bounded_client import bounded_client
 
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

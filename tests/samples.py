@@ -1,5 +1,7 @@
 """Seeded random portals, from ordinary to far outside practice."""
 
+from pathlib import Path
+
 import numpy as np
 
 
@@ -43,3 +45,13 @@ def small_study(**changes):
 
 def files_in(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def function_study(function, **keys):
+    """A study of one of the functions in solvers.py."""
+    return {"model": f"{Path(__file__).with_name('solvers.py')}:{function}", **keys}
+
+
+def calls_in(log):
+    lines = log.read_text().splitlines() if log.exists() else []
+    return [tuple(map(float, line.split())) for line in lines]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from haunch.cli import fitting, inspecting, modelling, running
+from haunch.cli import fitting, inspecting, modelling, running, verifying
 from haunch.cli.messages import tell
 from haunch.errors import HaunchError, InputError
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (
     running.run,
     inspecting.status,
+    verifying.verify,
     inspecting.query,
     fitting.fit,
     modelling.new,

@@ -44,6 +44,7 @@ def status(store: StoreArgument, as_json: JsonOption = False) -> None:
 def describe_counts(summary: "Summary") -> str:
     lines = ["Status: " + ", ".join(f"{n:,} {name}" for name, n in summary.counts.items() if n)]
     lines += [f"  {counted(n, 'case')}: {reason}" for reason, n in summary.reasons.items()]
+    lines += [f"    {n:,} said: {message}" for message, n in summary.messages.items()]
     if summary.max_error_estimate is not None:
         lines.append(f"Largest error estimate: {summary.max_error_estimate:.1e}")
     return "\n".join(lines)

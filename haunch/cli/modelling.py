@@ -25,7 +25,7 @@ def new(
 ) -> None:
     """Write a study file to start from."""
     from haunch.models import MODELS, find_model
-    from haunch.study.files import check_file_name
+    from haunch.study.files import check_file_name, parse_toml
     from haunch.study.template import new_study_text
 
     path = Path(name if name.casefold().endswith(".toml") else f"{name}.toml")
@@ -33,17 +33,25 @@ def new(
     if model and ready:
         raise InputError("a ready study has its own model. Give --model or --from, not both.")
     check_file_name(path.stem)
+    beside: dict[Path, str] = {}
     if not model and (ready := ready or find(path.stem, studies)):
         source = studies[match(ready, studies, f"there is no ready study {quote(ready)}")]
         text = source.read_text("utf-8").replace(f'name = "{source.stem}"', f'name = "{path.stem}"')
+        solver = source.with_name(parse_toml(text)["model"].partition(":")[0])
+        if solver.suffix == ".py" and not path.with_name(solver.name).exists():
+            beside[path.with_name(solver.name)] = solver.read_text("utf-8")
     else:
         text = new_study_text(find_model(model or find(path.stem, MODELS) or "portal"), path.stem)
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"{path}: not written ({error.strerror}). Choose another name.") from None
-    tell(f'Wrote {path}. Edit it, then: haunch run "{path}"')
+    files = {path: text, **beside}
+    for each, content in files.items():
+        try:
+            with each.open("x", encoding="utf-8") as file:
+                file.write(content)
+        except OSError as error:
+            raise InputError(
+                f"{each}: not written ({error.strerror}). Choose another name."
+            ) from None
+    tell(f'Wrote {" and ".join(map(str, files))}. Edit it, then: haunch run "{path}"')
 
 
 def models(

@@ -1,21 +1,19 @@
 """`haunch run`."""
 
-import math
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from haunch.cli.fitting import show_fit
 from haunch.cli.inspecting import describe_counts
-from haunch.cli.messages import print_columns, tell
+from haunch.cli.messages import tell
 from haunch.errors import InputError
 from haunch.names import counted
 
 if TYPE_CHECKING:
-    from haunch.study.study import Study
+    from haunch.store.places import Place
 
 
 def run(
@@ -24,7 +22,7 @@ def run(
     ],
     store: Annotated[
         str | None,
-        typer.Option(metavar="PATH", help="Where results go; results/NAME.zarr by default."),
+        typer.Option(metavar="PATH|URL", help="Where results go; results/NAME.zarr by default."),
     ] = None,
     cluster: Annotated[
         str | None,
@@ -43,84 +41,68 @@ def run(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Discard what the store holds, and start again.")
     ] = False,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Solve the failed cases again.")
+    ] = False,
+    time_limit: Annotated[
+        str | None, typer.Option(metavar="SECONDS", help="Fail a case that takes longer.")
+    ] = None,
     chunk_size: Annotated[
         int | None, typer.Option(metavar="N", help="The most cases in a chunk of a new store.")
     ] = None,
 ) -> None:
-    """Solve a study and make its fits. Running again resumes."""
+    """Solve a study and make its fits. Running again resumes, mends or extends its store."""
     from haunch.study.overrides import read_assignments
     from haunch.study.study import Study
 
     started = time.monotonic()
-    loaded = Study.load(study, read_assignments(assignments or []))
+    limit = [f"time_limit={time_limit}"] if time_limit else []
+    loaded = Study.load(study, read_assignments([*(assignments or []), *limit]))
 
     from haunch.dispatch.clusters import ClusterChoice
-    from haunch.dispatch.runner import fill_store, store_path
+    from haunch.dispatch.runner import Options, fill_store, store_place
     from haunch.store.summary import status
 
-    path, choice = store_path(loaded, store), ClusterChoice(cluster, workers)
+    place, choice = store_place(loaded, store), ClusterChoice(cluster, workers)
+    options = Options(overwrite=overwrite, retry_failed=retry_failed, chunk_size=chunk_size)
     if dry_run:
-        _describe(loaded, path, chunk_size, overwrite)
+        from haunch.cli.previewing import preview
+
+        preview(loaded, place, choice, options)
         return
     try:
-        solved = fill_store(
-            loaded, path, choice, overwrite=overwrite, chunk_size=chunk_size, progress=True
-        )
+        solved = fill_store(loaded, place, choice, options)
     except KeyboardInterrupt:
         tell("Interrupted. Finished chunks are kept; run again, without --overwrite, to resume.")
         raise typer.Exit(130) from None
     earlier = f"; {loaded.cases - solved:,} were already stored" if solved < loaded.cases else ""
     seconds = time.monotonic() - started
-    tell(f"Solved {counted(solved, 'case')} into {path} in {seconds:.1f} s{earlier}.")
-    summary = status(path)
+    tell(f"Solved {counted(solved, 'case')} into {place} in {seconds:.1f} s{earlier}.")
+    summary = status(place)
     tell(describe_counts(summary))
-    _make_fits(path)
+    _make_fits(place)
     if summary.counts["failed"]:
+        tell("To solve the failed cases again, run with --retry-failed.")
         raise typer.Exit(1)
 
 
-def _make_fits(path: Path) -> None:
+def _make_fits(place: "Place") -> None:
     from haunch.curves.fitting import make_fit, own_fits
     from haunch.store.cases import Cases
+    from haunch.store.location import RESULTS
+    from haunch.store.places import Folder
 
-    cases = Cases(path)
+    cases = Cases(place)
+    path = place.shown if isinstance(place, Folder) else RESULTS / str(place).rpartition("/")[2]
+    path = path if path.name else path.resolve()
     for name, table in own_fits(cases).items():
         stem = path.name.removesuffix(".zarr")
         picture = path.with_name(f"{stem}-{name}.png")
         try:
+            with suppress(OSError):
+                picture.parent.mkdir(exist_ok=True)
             show_fit(make_fit(cases, name, table), picture)
         except InputError as error:  # The results are stored, and are good without the fit.
             tell(str(error))
             with suppress(OSError):
                 picture.unlink()  # It would show an earlier study.
-
-
-def _describe(study: "Study", path: Path, chunk_size: int | None, overwrite: bool) -> None:
-    from rich.filesize import decimal
-
-    from haunch.dispatch.chunks import chunk_shape
-    from haunch.store.resume import can_resume, remaining_work
-    from haunch.store.writing import uncompressed_bytes
-
-    grid, chunk = study.grid, chunk_shape(study, chunk_size)
-    chunks = math.prod(math.ceil(n / size) for n, size in zip(grid.shape, chunk, strict=True))
-    print(f"{study.name}: model {study.model.name}")
-    print("Axes")
-    print_columns(
-        [(each.name, counted(each.values.size, "value"), str(each)) for each in grid.axes]
-    )
-    print("Parameters, in SI units")
-    print_columns(
-        [
-            (name, value if isinstance(value, str) else f"{value:.12g}")
-            for name, value in grid.parameters.written().items()
-        ]
-    )
-    print(f"Outputs: {', '.join(output.name for output in study.outputs)}")
-    print(f"{counted(study.cases, 'case')} in {counted(chunks, 'chunk')}")
-    print(f"Size on disk: {decimal(uncompressed_bytes(study))} before compression, in {path}")
-    try:
-        if can_resume(path, study, overwrite=overwrite):
-            print(f"Already stored: {counted(remaining_work(path).finished_cases, 'case')}")
-    except InputError as error:
-        tell(f"A run would be refused. {error}")

@@ -67,20 +67,24 @@ def _cautions(
         if name in fixed and SHORT_NAME.fullmatch(name):
             yield f"{name} is the study's parameter, {fixed[name]}, and is not fitted."
     used = cases.grid.parameters.sources(plan.variables)
+    for name in used.intersection(cases.coordinates):
+        used.update(map(str, cases.dataset[name].dims))
     pooled = [name for name in kept_axes if name not in used and table[name].nunique() > 1]
-    if pooled and used.isdisjoint(cases.coordinates):
+    if pooled:
         yield f"The points also vary along {', '.join(pooled)}, which the formula does not name."
     if plan.reduce:
         sizes = table.groupby(_keys(table, kept_axes)).size()
         if sizes.min() < sizes.max():
             yield (
-                "The where condition cuts some reductions short: points stand for "
+                "A condition or constraint cuts some reductions short: points stand for "
                 f"{sizes.min():,} to {sizes.max():,} cases."
             )
 
 
 def _select(cases: Cases, block: Block, plan: FitPlan) -> pd.DataFrame | None:
     chosen, untested = _apply_condition(cases, block, plan.where)
+    if chosen.any() and "status" in cases.outputs:  # A constraint is a condition like `where`.
+        chosen &= block.codes("status") != Status.EXCLUDED
     if not chosen.any():
         return None
     names = dict.fromkeys((*cases.grid.names, *plan.variables))

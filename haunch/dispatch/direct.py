@@ -15,11 +15,12 @@ from haunch.names import listed, match, quote
 from haunch.store.labels import axis_attributes, model_attributes, variables
 from haunch.study.axes import Axis
 from haunch.study.document import plain, refuse_attached_unit
-from haunch.study.parameters import ParameterReader
-from haunch.study.study import choose_outputs
+from haunch.study.outputs import choose_outputs
+from haunch.study.parameters import ParameterReader, Varying
+from haunch.study.tables import label
 from haunch.study.units import scale_to_si
 
-Varying = xr.DataArray | NDArray[Any]
+Values = xr.DataArray | NDArray[Any]
 
 
 def solve(
@@ -49,7 +50,9 @@ def solve_table(
     for key in (key for key in parameters if key not in arrays):
         with located(key):
             table[key] = _single_value(parameters[key])
-    reader = ParameterReader(declared, table, dict.fromkeys(arrays, ()), headings=("", ""))
+    reader = ParameterReader(
+        declared, table, [Varying(key, label(key)) for key in arrays], heading=""
+    )
 
     varying = {}
     for name, array in zip(reader.varying, arrays.values(), strict=True):
@@ -79,8 +82,8 @@ def solve_table(
             )
     return xr.Dataset(
         {
-            name: (frame.dims, results[name], variable.attributes)
-            for name, variable in variables(declared, chosen).items()
+            name: (frame.dims, results[name], attributes)
+            for name, attributes in variables(declared.reasons, chosen).items()
         },
         coords={name: each.variable for name, each in coordinates.items()},
         attrs=model_attributes(declared, resolved),
@@ -98,7 +101,7 @@ def _single_value(value: Any) -> Any:
     return plain(value)
 
 
-def _read_array(array: Varying, parameter: Parameter | None) -> Varying:
+def _read_array(array: Values, parameter: Parameter | None) -> Values:
     """SI numbers, or choices in their proper spelling."""
     data = array.data if isinstance(array, xr.DataArray) else array
     refuse_attached_unit(data)
@@ -123,7 +126,7 @@ def _labels(values: NDArray[Any]) -> tuple[str, ...] | None:
     return tuple(np.unique(values).tolist()) if values.dtype.kind == "U" else None
 
 
-def _labelled(arrays: Mapping[str, Varying]) -> dict[str, xr.DataArray]:
+def _labelled(arrays: Mapping[str, Values]) -> dict[str, xr.DataArray]:
     """Give NumPy arrays dimensions: those of the xarray arrays, or else `case` or dim_0, ..."""
     named = [array for array in arrays.values() if isinstance(array, xr.DataArray)]
     try:

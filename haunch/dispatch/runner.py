@@ -1,25 +1,49 @@
-"""Run a study into a store, or finish one that was started."""
+"""Run a study into a store, or finish, mend or extend one."""
 
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
 from distributed import Client
 
-from haunch.dispatch.chunks import ChunkTask, chunk_shape, solve_chunk
-from haunch.dispatch.clusters import ClusterChoice
-from haunch.dispatch.progress import progress_bar
-from haunch.dispatch.scheduling import stream_results
-from haunch.errors import InputError, RunError
-from haunch.store.location import StorePath, default_store, local_path
+from haunch.dispatch.clusters import ClusterChoice, Connection
+from haunch.dispatch.filling import Filling
+from haunch.dispatch.preflight import check_builds, explain_reach
+from haunch.dispatch.progress import Progress, progress_bar
+from haunch.dispatch.scheduling import Stream, TaskError
+from haunch.dispatch.sizing import check_chunk_size, chunk_shape
+from haunch.dispatch.solver_pool import end_run
+from haunch.errors import HaunchError, InputError, RunError
+from haunch.models.declaration import Model
+from haunch.models.isolation.process import UnavailableError
+from haunch.names import counted
+from haunch.store.layout import Layout
+from haunch.store.location import (
+    StorePath,
+    access_reported,
+    default_store,
+    explain_access,
+    find_place,
+)
+from haunch.store.places import Place
 from haunch.store.reading import open_results
-from haunch.store.resume import Remaining, can_resume, claimed, remaining_work
-from haunch.store.writing import create_store, destination, record_study
-from haunch.study.grid import regions
+from haunch.store.survey import Survey
+from haunch.store.writer import Writer, look_at, open_writer
 from haunch.study.study import Study
+
+_PASSES = 3
+_KEPT = "Finished chunks are kept; run again, without --overwrite, to resume."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    overwrite: bool = False
+    retry_failed: bool = False
+    chunk_size: int | None = None
+    progress: bool = True
 
 
 def run(
@@ -30,6 +54,7 @@ def run(
     cluster: str | None = None,
     workers: int | None = None,
     overwrite: bool = False,
+    retry_failed: bool = False,
     chunk_size: int | None = None,
     progress: bool = True,
 ) -> xr.Dataset:
@@ -44,73 +69,123 @@ def run(
         study = Study.from_dict(study) if isinstance(study, Mapping) else Study.load(study)
     if client is not None and (cluster is not None or workers is not None):
         raise InputError("a client has its own cluster. Leave out cluster and workers.")
-    path = store_path(study, store)
-    fill_store(
-        study,
-        path,
-        client or ClusterChoice(cluster, workers),
-        overwrite=overwrite,
-        chunk_size=chunk_size,
-        progress=progress,
+    place = store_place(study, store)
+    options = Options(
+        overwrite=overwrite, retry_failed=retry_failed, chunk_size=chunk_size, progress=progress
     )
-    return open_results(path)
+    fill_store(study, place, client or ClusterChoice(cluster, workers), options)
+    return open_results(place)
 
 
-def store_path(study: Study, store: StorePath | None) -> Path:
-    return default_store(study.name) if store is None else local_path(store)
+def store_place(study: Study, store: StorePath | None) -> Place:
+    return default_store(study.name) if store is None else find_place(store)
 
 
 def fill_store(
-    study: Study,
-    path: Path,
-    cluster: Client | ClusterChoice,
-    *,
-    overwrite: bool,
-    chunk_size: int | None,
-    progress: bool,
+    study: Study, place: Place, cluster: Client | ClusterChoice, options: Options
 ) -> int:
     """Return how many cases had to be solved."""
-    chunk = chunk_shape(study, chunk_size)
+    check_chunk_size(study, options.chunk_size)
+    # What can be refused is refused before even the claim is written.
+    with access_reported(place, "read"):
+        look_at(place, study, overwrite=options.overwrite)
+    if isinstance(cluster, ClusterChoice):
+        cluster.check_reachable()
+    with (
+        access_reported(place, "written"),
+        open_writer(place, study, overwrite=options.overwrite) as writer,
+    ):
+        found = None if writer.start.origins is None else writer.take_stock()
+        kept = found.finished_cases - options.retry_failed * found.failed_cases if found else 0
+        if found and kept == study.cases:
+            writer.resume(found)
+            writer.finish()
+            return 0
+        with (
+            cluster.connect(_most_tasks(writer, found, kept, options))
+            if isinstance(cluster, ClusterChoice)
+            else nullcontext(Connection(cluster))
+        ) as connection:
+            stream = Stream(connection)
+            check_builds(stream)
+            with (
+                _stop_explained(place, study),
+                progress_bar(study.name, kept, study.cases, shown=options.progress) as progress,
+            ):
+                _solve(writer, found, stream, progress, options)
+    return study.cases - kept
+
+
+def _most_tasks(writer: Writer, found: Survey | None, kept: int, options: Options) -> int:
+    study = writer.study
+    if found and not writer.start.extends:
+        return len({*found.unfinished, *(found.with_failures if options.retry_failed else ())})
+    if options.chunk_size is None and not isinstance(study.model, Model):
+        return study.cases - kept
+    return Layout("", study.grid.shape, chunk_shape(study, options.chunk_size)).size
+
+
+def _solve(
+    writer: Writer, found: Survey | None, stream: Stream, progress: Progress, options: Options
+) -> None:
+    filling = Filling(writer, stream, progress.advance)
     try:
-        # What can be refused is refused before even the claim is written.
-        can_resume(path, study, overwrite=overwrite)
-        if isinstance(cluster, ClusterChoice):
-            cluster.check_reachable()
-        with claimed(path):
-            resuming = can_resume(path, study, overwrite=overwrite)
-            if resuming:
-                record_study(path, study)
-                work = remaining_work(path)
-            else:
-                work = Remaining(list(regions(study.grid.shape, chunk)), 0)
-            if work.chunks:
-                with (
-                    cluster.connect(len(work.chunks))
-                    if isinstance(cluster, ClusterChoice)
-                    else nullcontext(cluster)
-                ) as client:
-                    if not resuming:
-                        create_store(path, study, chunk)
-                    _solve_chunks(study, path, work, getattr(client, "client", client), progress)  # type: ignore[arg-type]  # fmt: skip
-    except OSError as error:
-        raise InputError(
-            f"{path}: the store cannot be written ({error.strerror or error}). "
-            "Check the path, its permissions and the free space, or choose another --store."
-        ) from None
-    return study.cases - work.finished_cases
+        if found is None:
+            filling.create_store(options.chunk_size)
+            found = Survey(unfinished=list(writer.chunks.layout.indices()))
+        else:
+            filling.pace = found.case_seconds or filling.pace
+            found = _reopen(writer, found, stream, progress, options)
+        if note := explain_reach(stream, writer.ticket):
+            progress.tell(note)
+        # Chunks are left over only if a worker that was given up for lost has written again.
+        for _ in range(_PASSES):
+            filling.fill(found.unfinished, found.begun)
+            found = writer.finish()
+            if not found.unfinished:
+                return
+        raise RunError(
+            f"{counted(len(found.unfinished), 'chunk')} that workers wrote cannot be read back "
+            "here. Check that the file system shows every machine the same files."
+        )
+    finally:
+        stream.abandon()
+        if stream.is_connected:
+            with suppress(RunError):
+                stream.on_every_worker(end_run, filling.job.run, seconds=5)
 
 
-def _solve_chunks(study: Study, path: Path, work: Remaining, client: Client, shown: bool) -> None:
-    store = destination(path)
-    tasks = (ChunkTask.of(study, store, region) for region in work.chunks)
-    with progress_bar(study.name, work.finished_cases, study.cases, shown=shown) as advance:
-        try:
-            for solved in stream_results(client, solve_chunk, tasks):
-                advance(solved)
-        except Exception as error:
-            cause = " ".join(str(error).split())[:300]
-            raise RunError(
-                f"{path}: the run stopped ({type(error).__name__}: {cause}). Finished chunks are "
-                "kept. Check that the workers run this version of Haunch and can write to the "
-                "store, then run again to resume."
-            ) from error
+def _reopen(
+    writer: Writer, found: Survey, stream: Stream, progress: Progress, options: Options
+) -> Survey:
+    if found.damaged:
+        progress.tell(f"Solving {counted(len(found.damaged), 'damaged chunk')} again.")
+    if writer.start.extends:
+        progress.tell(f"Extending the store, with its {counted(found.finished_cases, 'case')}.")
+        chunk = chunk_shape(writer.study, options.chunk_size, found.case_seconds, stream.threads)
+        writer.create(chunk, found)
+        found = writer.look_again()
+    else:
+        writer.resume(found)
+    if options.retry_failed and found.with_failures:
+        writer.reopen_failed(found.with_failures)
+        found = writer.look_again()
+    return found
+
+
+@contextmanager
+def _stop_explained(place: Place, study: Study) -> Iterator[None]:
+    try:
+        yield
+    except OSError as stop:
+        raise RunError(f"{explain_access(place, 'written', stop)} {_KEPT}") from stop
+    except (RunError, TaskError) as stop:
+        error = stop.__cause__ if isinstance(stop, TaskError) else stop
+        if isinstance(error, UnavailableError):
+            cause = f'a worker cannot run "{study.model.name}": {error}'
+        elif isinstance(error, HaunchError):
+            cause = str(error).removeprefix(f"{place}: ")
+        else:
+            said = " ".join(str(error).split())[:300]
+            cause = f"{type(error).__name__}: {said}. Check that every worker has this Haunch."
+        raise RunError(f"{place}: the run stopped: {cause} {_KEPT}") from error

@@ -1,5 +1,6 @@
 """One adapter a model: its parameters, units and outputs, and a batched solve."""
 
+from haunch.errors import InputError
 from haunch.models.declaration import Model
 from haunch.models.portal import PORTAL
 from haunch.names import match, quote
@@ -8,4 +9,6 @@ MODELS = {model.name: model for model in (PORTAL,)}
 
 
 def find_model(name: str) -> Model:
+    if ":" in name:
+        raise InputError(f"{quote(name)} is your own function. Run it as the model of a study.")
     return MODELS[match(name, MODELS, f"there is no model {quote(name)}")]

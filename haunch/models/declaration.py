@@ -1,7 +1,7 @@
 """What a model declares about itself. Validation, help and dataset labels all come from here."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -26,6 +26,12 @@ NO_SOLUTION = Reason(
     Status.FAILED,
     "the solver found no finite answer; check the magnitudes and units of the inputs",
 )
+RAISED = Reason("raised", Status.FAILED, "the solver raised an error")
+EXITED = Reason("exited", Status.FAILED, "the solver exited")
+CRASHED = Reason("crashed", Status.FAILED, "the solver crashed")
+TIMED_OUT = Reason("timed_out", Status.FAILED, "the solver passed the time limit")
+BAD_RESULT = Reason("bad_result", Status.FAILED, "the solver's result cannot be stored")
+MISHAPS = (RAISED, EXITED, CRASHED, TIMED_OUT, BAD_RESULT)
 
 
 @dataclass(frozen=True)
@@ -99,7 +105,7 @@ class Solution(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class Declaration:
     """`revision` must rise whenever results or `own_reasons` change: old stores then stay apart."""
 
     name: str
@@ -109,19 +115,28 @@ class Model:
     groups: tuple[tuple[Parameter, ...], ...]
     outputs: tuple[Output, ...]
     own_reasons: tuple[Reason, ...]
-    solve: Callable[[Inputs, Collection[str]], Solution]
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         return {parameter.name: parameter for group in self.groups for parameter in group}
 
+    @property
+    def inputs(self) -> Sequence[str]:
+        """Every name that the model takes."""
+        return tuple(self.parameters)
+
+    def needs(self) -> Iterator[tuple[list[str], str]]:
+        """Names of which a case must have one, and what they mean."""
+        for group in self.groups:
+            yield [each.name for each in group], group[0].description
+
     @cached_property
     def reasons(self) -> tuple[Reason, ...]:
-        """Every reason that a case can be given; its place here is its code."""
+        """Every reason that a case can be given. Its place is its code, so new ones go last."""
         ranges = (
             each.out_of_range for each in self.parameters.values() if isinstance(each, Number)
         )
-        return (NO_REASON, TOLERANCE_MISSED, NO_SOLUTION, *self.own_reasons, *ranges)
+        return (NO_REASON, TOLERANCE_MISSED, NO_SOLUTION, *self.own_reasons, *ranges, *MISHAPS)
 
     def alternatives(self, name: str) -> list[str]:
         """The parameters that cannot be given together with `name`."""
@@ -142,3 +157,12 @@ class Model:
         ]
         about = {"name": self.name, "description": self.description, "revision": self.revision}
         return {**about, "parameters": parameters, "outputs": list(map(asdict, self.outputs))}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Declaration):
+    """A built-in model."""
+
+    solve: Callable[[Inputs, Collection[str]], Solution]
+    case_seconds: float  # roughly, with every output; it sets the size of chunks
+    example: Mapping[str, float | str]  # with the defaults, an ordinary case

@@ -12,12 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from haunch.errors import InputError
 from haunch.models import MODELS
-from haunch.models.declaration import Choice
+from haunch.models.declaration import Choice, Parameter
+from haunch.models.status import Status
 from haunch.store.location import StorePath
+from haunch.store.places import Place
 from haunch.store.reading import damage_reported, open_lazily
 from haunch.study.axes import Axis
 from haunch.study.expressions import Expression, is_expression, read_expression
 from haunch.study.grid import Grid, Parameters, Region, block_shape, regions
+from haunch.study.parameters import FAILURE_MESSAGE
 from haunch_solver.arrays import Mask
 
 Results = xr.Dataset | StorePath
@@ -29,7 +32,7 @@ class Cases:
     """The axes, parameters and outputs of a store, or of a dataset cut from one."""
 
     def __init__(self, results: Results) -> None:
-        if not isinstance(results, xr.Dataset | str | PathLike):
+        if not isinstance(results, xr.Dataset | str | PathLike | Place):
             raise InputError(
                 f"results cannot be a {type(results).__name__}. Give a store's path or a Dataset, "
                 "as to_dataset() and to_xarray() return."
@@ -43,7 +46,13 @@ class Cases:
         axes = tuple(self._axis(str(name)) for name in lead.dims)
         self.outputs = tuple(map(str, self.dataset.data_vars))
         # Coordinates that are no axis: those of `haunch.solve`, and axes selected down to a value.
-        self.coordinates = tuple(str(name) for name in self.dataset.coords if name not in lead.dims)
+        self.coordinates = tuple(
+            str(name) for name in self.dataset.coords if name not in (*lead.dims, FAILURE_MESSAGE)
+        )
+        if not in_memory:  # Those that move together would be read anew for every block.
+            with damage_reported(self.source):
+                for name in self.coordinates:
+                    self.dataset[name].load()
         labels = {axis.name: axis.labels for axis in axes}
         labels |= {name: self._labels(name) for name in (*self.coordinates, *self.outputs)}
         self.symbols = {name: self._choices(name, present) for name, present in labels.items()}
@@ -69,9 +78,12 @@ class Cases:
 
     def _choices(self, name: str, present: tuple[str, ...] | None) -> tuple[str, ...] | None:
         """All of a model's choices can be asked for, also those that no case here takes."""
-        model = MODELS.get(self.dataset.attrs.get("model", ""))
-        parameter = model.parameters.get(name) if model else None
+        parameter = self._parameter(name)
         return parameter.choices if isinstance(parameter, Choice) else present
+
+    def _parameter(self, name: str) -> Parameter | None:
+        model = MODELS.get(self.dataset.attrs.get("model", ""))
+        return model.parameters.get(name) if model else None
 
     def blocks(self) -> Iterator["Block"]:
         shape = self.grid.shape
@@ -87,7 +99,10 @@ class Cases:
 
     def unit(self, name: str) -> str:
         """Empty for a plain number, or where it is not recorded."""
-        unit = self.dataset[name].attrs.get("units") if name in self.dataset.variables else None
+        if name in self.dataset.variables:
+            unit = self.dataset[name].attrs.get("units")
+        else:
+            unit = getattr(self._parameter(name), "unit", None)
         return "" if unit in (None, "1") else str(unit)
 
     def _axis(self, name: str) -> Axis:
@@ -110,14 +125,19 @@ class Block:
         self._read: dict[str, NDArray[Any]] = {}
         self.shape = self._grid.shape
 
+    def has(self, name: str) -> bool:
+        return name in self._cases.dataset.variables
+
     def stored(self, name: str) -> NDArray[Any]:
         """A variable as it is stored, with flags as their codes."""
         if name not in self._read:
-            variable = self._cases.dataset[name].variable.isel(self._region, missing_dims="ignore")
-            with damage_reported(self._cases.source):
-                values = variable.compute().set_dims(self._grid.names).values
-            self._read[name] = _plain_array(values)
+            self._read[name] = _plain_array(self._as_stored(name))
         return self._read[name]
+
+    def _as_stored(self, name: str) -> NDArray[Any]:
+        variable = self._cases.dataset[name].variable.isel(self._region, missing_dims="ignore")
+        with damage_reported(self._cases.source):
+            return np.asarray(variable.compute().set_dims(self._grid.names).values)
 
     def values(self, names: Iterable[str]) -> dict[str, ArrayLike]:
         """Arrays that broadcast to the block's shape, with flags as their meanings."""
@@ -134,6 +154,17 @@ class Block:
     def codes(self, name: str) -> NDArray[np.intp]:
         """Flags as integers. A case that xarray's `where` has blanked counts as code 0."""
         return np.asarray(np.nan_to_num(self.stored(name)), np.intp)
+
+    def messages(self) -> NDArray[np.object_] | None:
+        """What the solver said of each failed case, if any did. Empty for the other cases."""
+        if not (self.has(FAILURE_MESSAGE) and self.has("status")):
+            return None
+        failed = self.codes("status") == Status.FAILED
+        if not failed.any():
+            return None
+        return np.where(
+            failed, self._as_stored(FAILURE_MESSAGE).astype(object), np.array("", object)
+        )
 
     def select(self, where: Expression | None) -> Mask:
         chosen = True if where is None else where.evaluate(self.values(where.names))

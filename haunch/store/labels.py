@@ -6,49 +6,41 @@ import platform
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
 
-from haunch.models.declaration import ERROR_ESTIMATE, Model, Output
-from haunch.models.status import STATUS_NAMES, Status
+from haunch.models.declaration import ERROR_ESTIMATE, Declaration, Output
+from haunch.models.functions.model import FunctionModel
+from haunch.models.status import STATUS_NAMES, Reason
 from haunch.study.axes import Axis
 from haunch.study.grid import Parameters
 from haunch.study.study import Study
 
 FORMAT = 1
 
+# A store has these only if its study does.
+OPTIONAL_ATTRIBUTES = ("constraints", "derived", "function", "coordinates")
+
 _LIBRARIES = ("haunch", "numpy", "scipy", "numba", "xarray", "zarr", "dask", "distributed")
 
 
-class Variable(NamedTuple):
-    dtype: type
-    fill: float
-    attributes: dict[str, Any]
-
-
-def variables(model: Model, outputs: Sequence[Output]) -> dict[str, Variable]:
-    """Everything that is kept for each case."""
+def variables(reasons: Sequence[Reason], outputs: Sequence[Output]) -> dict[str, dict[str, Any]]:
+    """The attributes of everything that is kept for each case."""
     numbers = {
-        output.name: Variable(
-            np.float64, np.nan, {"units": output.unit, "long_name": output.description}
-        )
+        output.name: {"units": output.unit, "long_name": output.description}
         for output in (*outputs, ERROR_ESTIMATE)
     }
-    reason = _flags("why the case is not ok", [each.name for each in model.reasons])
-    reason["explanations"] = json.dumps([each.explanation for each in model.reasons])
-    return {
-        **numbers,
-        "reason": Variable(np.uint8, 0, reason),
-        "status": Variable(np.uint8, int(Status.PENDING), _flags("status", STATUS_NAMES)),
-    }
+    reason = _flags("why the case is not ok", [each.name for each in reasons])
+    reason["explanations"] = json.dumps([each.explanation for each in reasons])
+    return {**numbers, "reason": reason, "status": _flags("status", STATUS_NAMES)}
 
 
 def axis_attributes(axis: Axis) -> dict[str, str]:
     return {"long_name": axis.description} | ({"units": axis.unit} if axis.unit else {})
 
 
-def model_attributes(model: Model, parameters: Parameters) -> dict[str, Any]:
+def model_attributes(model: Declaration, parameters: Parameters) -> dict[str, Any]:
     """Nested values are JSON text, which NetCDF can hold too."""
     return {
         "model": model.name,
@@ -63,17 +55,37 @@ def study_attributes(study: Study) -> dict[str, Any]:
         "haunch_format": FORMAT,
         "name": study.name,
         "study": study.document.to_json(),
-        "outputs": json.dumps([output.name for output in study.outputs]),
         **model_attributes(study.model, study.grid.parameters),
+        **{name: json.dumps(value) for name, value in rules(study).items() if value},
+    }
+
+
+def rules(study: Study) -> dict[str, Any]:
+    """What decides the numbers, apart from the model, the parameters and the axes."""
+    model = study.model
+    return {
+        "constraints": [each.condition.text for each in study.constraints],
+        "derived": {each.output.name: each.expression.text for each in study.derived},
+        "function": model.function.facts() if isinstance(model, FunctionModel) else {},
     }
 
 
 def fingerprint(study: Study) -> str:
     """A digest of all that the study's numbers depend on."""
-    axes = [(axis.name, axis.values.tolist()) for axis in study.grid.axes]
     outputs = [output.name for output in study.outputs]
-    facts = [study.model.name, study.model.revision, study.grid.parameters.written(), axes, outputs]
+    axes = [
+        [(each.name, values_digest(each.values)) for each in (axis, *axis.members)]
+        for axis in study.grid.axes
+    ]
+    model = [study.model.name, study.model.revision, rules(study)]
+    facts = [model, study.grid.parameters.written(), axes, outputs]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def values_digest(values: NDArray[Any]) -> str:
+    is_number = values.dtype.kind in "fi"
+    data = values.astype("<f8").tobytes() if is_number else json.dumps(values.tolist()).encode()
+    return hashlib.sha256(data).hexdigest()[:32]
 
 
 @cache

@@ -1,49 +1,56 @@
-"""Where a store is, and whether what lies there is one."""
+"""Where a store is."""
 
-import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
 from haunch.errors import InputError
-from haunch.store.labels import FORMAT
+from haunch.extras import require
+from haunch.store.places import Folder, Place
 from haunch.study.files import user_path
 
-StorePath = str | PathLike[str]
+StorePath = str | PathLike[str] | Place
 
-_RESULTS = Path("results")
-
-
-def default_store(study_name: str) -> Path:
-    return _RESULTS / f"{study_name}.zarr"
+RESULTS = Path("results")
 
 
-def local_path(store: StorePath) -> Path:
-    if "://" in str(store):
-        raise InputError(f"{store}: a store must be a folder, not a URL. Give a path.")
-    return user_path(store)
+def default_store(study_name: str) -> Folder:
+    return _folder(RESULTS / f"{study_name}.zarr")
 
 
-def stored_format(path: Path) -> object:
-    """The format of the Haunch store at `path`, or None if there is none."""
+def find_place(store: StorePath) -> Place:
+    if isinstance(store, Place):
+        return store
+    scheme, is_url, _ = str(store).partition("://")
+    if not is_url:
+        return _folder(user_path(store))
+    if scheme.casefold() != "s3":
+        raise InputError(f"{store}: a store cannot be at such a URL. Give a path, or s3://...")
+    require("boto3", "s3", "a store in S3")
+    from haunch.store.buckets import Bucket
+
+    with access_reported(store, "reached"):
+        return Bucket.at(str(store))
+
+
+@contextmanager
+def access_reported(store: object, verb: str) -> Iterator[None]:
     try:
-        return json.loads((path / "zarr.json").read_bytes())["attributes"]["haunch_format"]
-    except (OSError, ValueError, LookupError, TypeError):
-        return None
+        yield
+    except OSError as error:
+        raise InputError(explain_access(store, verb, error)) from None
 
 
-def existing_store(store: StorePath) -> Path:
-    """The readable store at that path, or else the default store of the study of that name."""
-    path = local_path(store)
-    for candidate in (path, default_store(str(store))):
-        found = stored_format(candidate)
-        if found == FORMAT:
-            return candidate
-        if found is not None:
-            raise InputError(
-                f"{candidate}: this store has format {found}, and this Haunch reads format "
-                f"{FORMAT}. Upgrade Haunch."
-            )
-    raise InputError(
-        f"{store}: there is no Haunch store here. "
-        'Give the folder that "haunch run" wrote, such as results/NAME.zarr.'
+def explain_access(store: object, verb: str, error: OSError) -> str:
+    things = (
+        "the bucket's name, your AWS credentials and AWS_ENDPOINT_URL"
+        if "://" in str(store)
+        else "the path, its permissions and the free space"
     )
+    return f"{store}: the store cannot be {verb} ({error.strerror or error}). Check {things}."
+
+
+def _folder(path: Path) -> Folder:
+    with access_reported(path, "reached"):
+        return Folder(path.resolve(), path)

@@ -11,7 +11,9 @@ import xarray as xr
 from zarr.core.sync import sync  # the only way onto the event loop that Zarr reads on
 
 from haunch.errors import InputError
-from haunch.store.location import StorePath, existing_store
+from haunch.store.guard import GuardedStore, damage_error
+from haunch.store.location import StorePath, explain_access
+from haunch.store.stored import Stored
 
 _LARGEST_LOADED = 256 * 2**20  # bytes
 _SETTLE_SECONDS = 10
@@ -21,15 +23,14 @@ _SETTLE_SECONDS = 10
 def damage_reported(store: object) -> Iterator[None]:
     try:
         yield
-    except InputError:
-        raise
     except (OSError, ValueError, RuntimeError, KeyError) as error:
         sync(_other_reads_ended())
+        if isinstance(error, InputError):
+            raise
+        if isinstance(error, OSError):
+            raise InputError(explain_access(store, "read", error)) from None
         cause = " ".join(str(error).split()).partition(". ")[0][:120]
-        raise InputError(
-            f"{store}: part of the store is damaged or unreadable ({cause}). "
-            "Restore it from a copy, or run the study again with --overwrite."
-        ) from None
+        raise damage_error(store, cause) from None
 
 
 async def _other_reads_ended() -> None:
@@ -50,9 +51,11 @@ def open_results(store: StorePath) -> xr.Dataset:
 
 def open_lazily(store: StorePath, chunks: dict[str, Any] | None = None) -> xr.Dataset:
     """Only the axes are read; indexing then reads just the chunks that it touches."""
-    path = existing_store(store)
-    with damage_reported(path):
-        dataset: xr.Dataset = xr.open_zarr(path, chunks=chunks, zarr_format=3)
+    stored = Stored.find(store)
+    with damage_reported(stored.place):
+        for fault in stored.misleading_faults():
+            raise damage_error(stored.place, fault)
+        dataset: xr.Dataset = xr.open_zarr(GuardedStore(stored), chunks=chunks, zarr_format=3)
         # Zarr lists arrays in no particular order.
-        stated = json.loads(dataset.attrs["outputs"])
+        stated = [name for name in json.loads(dataset.attrs["outputs"]) if name in dataset]
         return dataset[[*stated, *sorted(set(map(str, dataset.data_vars)) - set(stated))]]

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from haunch.errors import InputError, located
+from haunch.models.status import Status
 from haunch.names import listed, match, quote
 from haunch.store.cases import Block, Cases, Results
 from haunch.study.expressions import bind_condition
@@ -80,9 +82,19 @@ class Query:
 
     def _rows(self, block: Block, chosen: Mask) -> pd.DataFrame:
         explanations = np.array(self.cases.explanations(), object)
-        explained = {"reason": explanations[block.codes("reason")]} if explanations.size else {}
+        explained = {"reason": _reasons(block, explanations)} if explanations.size else {}
         values = {**block.values(set(self.columns) - explained.keys()), **explained}
         return pd.DataFrame({name: block.pick(values[name], chosen) for name in self.columns})
+
+
+def _reasons(block: Block, explanations: NDArray[np.object_]) -> NDArray[np.object_]:
+    reasons = np.asarray(explanations[block.codes("reason")], object)
+    if block.has("status"):  # A case that is to be retried still has its old reason.
+        reasons[block.codes("status") == Status.PENDING] = ""
+    if (messages := block.messages()) is not None:
+        said = messages != ""
+        reasons[said] += ": " + messages[said]
+    return reasons
 
 
 def query(

@@ -1,7 +1,7 @@
 """Read an axis: a list of values, or a range."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from typing import Any
@@ -12,7 +12,7 @@ from pydantic import Field
 
 from haunch.errors import InputError, located
 from haunch.models.declaration import FINITE, Choice, Number, Parameter
-from haunch.names import match, quote
+from haunch.names import find, match, quote
 from haunch.study.expressions import Expression, fixed_symbols
 from haunch.study.limits import MAX_AXIS_VALUES
 from haunch.study.tables import Table, refuse_repeats
@@ -26,18 +26,28 @@ _DECIMAL = Context(prec=40)  # Our own, as a program may have changed the shared
 @dataclass(frozen=True, eq=False)
 class Axis:
     name: str
-    values: NDArray[Any]  # float64 in SI units, or str
+    values: NDArray[Any]  # float64 in SI units, str, or integers that only number the rows
     unit: str | None = None
     description: str = ""
+    members: tuple["Axis", ...] = ()  # the quantities that move together along this axis
+
+    @property
+    def quantities(self) -> tuple["Axis", ...]:
+        """All that takes its values along this axis."""
+        return self.members if self.values.dtype.kind == "i" else (self, *self.members)
+
+    def part(self, span: slice) -> "Axis":
+        members = tuple(each.part(span) for each in self.members)
+        return replace(self, values=self.values[span], members=members)
 
     @property
     def labels(self) -> tuple[str, ...] | None:
-        return tuple(self.values.tolist()) if self.values.dtype.kind == "U" else None
+        return tuple(dict.fromkeys(self.values.tolist())) if self.values.dtype.kind == "U" else None
 
     def __str__(self) -> str:
-        shown = [each if self.labels else f"{each:.6g}" for each in self.values[:6].tolist()]
-        if self.values.size > len(shown):
-            shown[3:] = ["...", self.values[-1] if self.labels else f"{self.values[-1]:.6g}"]
+        values = self.values.tolist()
+        values = values if len(values) <= 6 else [*values[:3], "...", values[-1]]
+        shown = [each if isinstance(each, str) else f"{each:.6g}" for each in values]
         return ", ".join(shown) + ("" if self.unit in (None, "1") else f" {self.unit}")
 
 
@@ -49,17 +59,40 @@ class PlannedAxis:
     build: Callable[[], Axis]
 
 
-class _Range(Table):
+class Span(Table):
     start: Any = Field(description="the first value")
     stop: Any = Field(description="the last value")
+    spacing: str = Field("linear", description='"linear" or "log"')
+
+    def number(self, key: str, like: Number | None, fixed: Mapping[str, float | str]) -> Decimal:
+        with located(key):
+            value = read_constant(getattr(self, key), like, fixed)
+            if isinstance(value, str):
+                raise InputError(f"{quote(value)} is not a number. Give a number.")
+        return Decimal(repr(value))
+
+    def ends(
+        self, like: Number | None, fixed: Mapping[str, float | str]
+    ) -> tuple[Decimal, Decimal, str]:
+        start, stop = self.number("start", like, fixed), self.number("stop", like, fixed)
+        problem = f"there is no spacing {quote(self.spacing)}"
+        spacing = match(self.spacing, ("linear", "log"), problem)
+        if spacing == "log" and min(start, stop) <= 0:
+            raise InputError("a log range cannot reach zero or below. Give positive ends.")
+        return start, stop, spacing
+
+
+class _Range(Span):
     step: Any = Field(None, description="the distance between values")
     num: int | None = Field(None, ge=1, description="the number of values, a whole number from 1")
-    spacing: str = Field("linear", description='"linear" or "log"')
 
 
 def written_values(raw: object) -> list[object]:
     """The values that an axis spells out."""
-    return list(raw.values()) if isinstance(raw, dict) else raw if isinstance(raw, list) else []
+    if not isinstance(raw, dict):
+        return raw if isinstance(raw, list) else []
+    values = [each for key, each in raw.items() if not find(key, ("num", "spacing"))]
+    return [each for value in values for each in (value if isinstance(value, list) else [value])]
 
 
 def plan_axis(
@@ -67,10 +100,10 @@ def plan_axis(
 ) -> PlannedAxis:
     """`fixed` holds the parameters that the axis's own expressions may use."""
     if isinstance(raw, list):
-        length = _limited(len(raw))
+        length = limited(len(raw))
 
         def values() -> list[Any]:
-            return [_constant(each, parameter, fixed) for each in raw]
+            return [read_constant(each, parameter, fixed) for each in raw]
 
     elif isinstance(raw, dict) and not isinstance(parameter, Choice):
         length, values = _plan_range(_Range.read(raw), parameter, fixed)
@@ -82,42 +115,49 @@ def plan_axis(
             f"expected a list or a range, not {quote(raw)}. Write [1, 2, 3] or "
             "{ start = 1, stop = 3, step = 1 }; one fixed value goes under [parameters]."
         )
-    return PlannedAxis(length, lambda: _build(name, values(), raw, parameter))
+    return PlannedAxis(length, lambda: build_axis(name, values(), parameter, written_values(raw)))
 
 
-def _build(name: str, values: list[Any], raw: object, parameter: Parameter | None) -> Axis:
+def build_axis(
+    name: str, values: list[Any], parameter: Parameter | None, written: Iterable[object]
+) -> Axis:
+    """A free variable takes its unit from the `written` values. NaN stands for an empty cell."""
     description = parameter.description if parameter else name
     labels = [each for each in values if isinstance(each, str)]
     if labels:
         if len(labels) < len(values):
             raise InputError(f"{quote(labels[0])} stands among numbers. Give one kind of value.")
-        if len(set(labels)) == len(labels):
-            refuse_repeats(labels)
-        array, unit = np.array(labels), None
-    else:
-        assert not isinstance(parameter, Choice)
-        array = np.array([checked(float(f"{each:.{_DIGITS}g}"), parameter) for each in values])
-        if array.min() < 0:  # NumPy's ranges pass zero at a rounding error's distance.
-            array[np.abs(array) < 1e-14 * min(-array.min(), array.max())] = 0
-        unit = parameter.unit if parameter else _free_unit(raw)
-    distinct, counts = np.unique(array, return_counts=True)
-    if distinct.size < array.size:
+        return Axis(name, np.array(labels), None, description)
+    assert not isinstance(parameter, Choice)
+    array = np.array([float(f"{each:.{_DIGITS}g}") for each in values]) + 0.0
+    if (given := array[~np.isnan(array)]).size:
+        low, high = (checked(float(end), parameter) for end in (given.min(), given.max()))
+        if low < 0:  # NumPy's ranges pass zero at a rounding error's distance.
+            array[np.abs(array) < 1e-14 * min(-low, high)] = 0
+    return Axis(name, array, parameter.unit if parameter else _free_unit(written), description)
+
+
+def refuse_repeated_values(axis: Axis) -> None:
+    """The values of an axis label its cases, so each must find just one."""
+    distinct, counts = np.unique(axis.values, return_counts=True)
+    if distinct.size < axis.values.size:
+        rounding = "" if axis.labels else f" (numbers are rounded to {_DIGITS} digits)"
         raise InputError(
-            f"{quote(distinct[counts.argmax()].item())} appears twice "
-            f"(numbers are rounded to {_DIGITS} digits). Keep each value once."
+            f"{quote(distinct[counts.argmax()].item())} appears twice{rounding}. "
+            "Keep each value once."
         )
-    return Axis(name, array, unit, description)
+    refuse_repeats(axis.labels or ())
 
 
-def _free_unit(raw: object) -> str | None:
-    units = {si_unit(each) for each in written_values(raw) if isinstance(each, str)} - {None}
+def _free_unit(written: Iterable[object]) -> str | None:
+    units = {si_unit(each) for each in written if isinstance(each, str)} - {None}
     if len(units) > 1:
         mixed = " and ".join(sorted(map(str, units)))
         raise InputError(f"the values mix {mixed}. Give them all as one kind of quantity.")
     return units.pop() if units else None
 
 
-def _constant(
+def read_constant(
     raw: object, parameter: Parameter | None, fixed: Mapping[str, float | str]
 ) -> float | str:
     if isinstance(raw, list | dict):
@@ -134,31 +174,21 @@ def _constant(
 def _plan_range(
     spec: _Range, parameter: Number | None, fixed: Mapping[str, float | str]
 ) -> tuple[int, Callable[[], list[Any]]]:
-    def number(key: str, like: Number | None) -> Decimal:
-        with located(key):
-            value = _constant(getattr(spec, key), like, fixed)
-            if isinstance(value, str):
-                raise InputError(f"{quote(value)} is not a number. Give a number.")
-        return Decimal(repr(value))
-
-    start, stop = number("start", parameter), number("stop", parameter)
-    spacing = match(spec.spacing, ("linear", "log"), f"there is no spacing {quote(spec.spacing)}")
+    start, stop, spacing = spec.ends(parameter, fixed)
     if (spec.step is None) == (spec.num is None):
         raise InputError("a range needs either step or num. Give one of them.")
     if spec.num is None:
         if spacing == "log":
             raise InputError("a log range has no constant step. Give num instead.")
         any_size = parameter and replace(parameter, allowed=FINITE)
-        length = _count_steps(start, stop, number("step", any_size)) + 1
+        length = _count_steps(start, stop, spec.number("step", any_size, fixed)) + 1
     else:
-        length = _limited(spec.num)
+        length = limited(spec.num)
     if length == 1:
         if start != stop:
             raise InputError("one value cannot hold both start and stop. Give a num of 2 or more.")
         return 1, lambda: [float(start)]
     if spacing == "log":
-        if min(start, stop) <= 0:
-            raise InputError("a log range cannot reach zero or below. Give positive ends.")
         return length, lambda: np.geomspace(float(start), float(stop), length).tolist()
     return length, lambda: _linear(start, stop, length - 1)
 
@@ -178,7 +208,7 @@ def _count_steps(start: Decimal, stop: Decimal, step: Decimal) -> int:
         sign = "positive" if span >= 0 else "negative"
         raise InputError(f"a step of {step} never leads from {start} to {stop}. Make it {sign}.")
     exact = _DECIMAL.divide(span, step)
-    steps = _limited(round(exact) + 1) - 1
+    steps = limited(round(exact) + 1) - 1
     if not math.isclose(exact, steps, rel_tol=1e-10):
         raise InputError(
             f"steps of {step} from {start} miss {stop}, and a range includes both ends. "
@@ -187,7 +217,7 @@ def _count_steps(start: Decimal, stop: Decimal, step: Decimal) -> int:
     return steps
 
 
-def _limited(length: int) -> int:
+def limited(length: int) -> int:
     if not length:
         raise InputError("the list is empty. Give at least one value.")
     if length > MAX_AXIS_VALUES:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import Field
 from haunch.errors import InputError
 from haunch.names import quote
 from haunch.study.limits import MAX_AXIS_VALUES
-from haunch.study.tables import Names, Table
+from haunch.study.tables import Names, Table, Texts
 
 _DEEPEST_NESTING = 20
 
@@ -20,12 +21,17 @@ class Document(Table):
     description: str = Field("", description="text")
     model: str = Field(description='the name of a model, such as model = "portal"')
     outputs: Names | None = Field(None, description='a list of names, such as ["mu", "beta"]')
+    vectorised: bool = Field(False, description="true or false")
+    units: dict[str, str] = Field({}, description='a table such as { load = "N" }')
+    time_limit: Any = Field(None, description='seconds, or text such as "10 min"')
+    constraints: Texts = Field([], description='a list of conditions, such as ["height < span"]')
     parameters: dict[str, Any] = Field({}, description="a table headed [parameters]")
     sweep: dict[str, Any] = Field({}, description="a table headed [sweep]")
+    derived: dict[str, Any] = Field({}, description="a table headed [derived]")
     fit: dict[str, Any] = Field({}, description="one table a fit, headed [fit.NAME]")
 
     def to_json(self) -> str:
-        return json.dumps(self.model_dump(exclude_defaults=True))
+        return json.dumps(self.model_dump(exclude_defaults=True), default=str)
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -36,6 +42,8 @@ def plain(value: Any, depth: int = 0) -> Any:
         return value.item() if isinstance(value, np.generic) else value
     if isinstance(value, Mapping):
         return {str(key): plain(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, PathLike):
+        return str(value)
     refuse_attached_unit(value)
     if hasattr(value, "__array__"):
         value = np.asanyarray(value)

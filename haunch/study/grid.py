@@ -3,12 +3,14 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from haunch.study.axes import Axis
 from haunch.study.expressions import Expression
+from haunch_solver.arrays import Indices
 
 Shape = tuple[int, ...]
 Region = tuple[slice, ...]
@@ -62,17 +64,32 @@ class Grid:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def quantities(self) -> dict[str, Axis]:
+        """All that varies, by name."""
+        return {each.name: each for axis in self.axes for each in axis.quantities}
+
     def part(self, region: Region) -> "Grid":
-        cut = zip(self.axes, region, strict=True)
-        axes = tuple(replace(axis, values=axis.values[span]) for axis, span in cut)
+        axes = tuple(axis.part(span) for axis, span in zip(self.axes, region, strict=True))
         return Grid(axes, self.parameters)
 
     def values(self, wanted: Iterable[str]) -> dict[str, ArrayLike]:
         """Axes and parameters as arrays that broadcast to the grid's shape."""
         last = len(self.axes) - 1
         varying = {
-            axis.name: axis.values.reshape(-1, *[1] * (last - place))
+            each.name: each.values.reshape(-1, *[1] * (last - place))
             for place, axis in enumerate(self.axes)
+            for each in (axis, *axis.members)
+        }
+        return self.parameters.complete(varying, wanted)
+
+    def values_at(self, cases: Indices, wanted: Iterable[str]) -> dict[str, ArrayLike]:
+        """The same for the cases of these numbers: flat arrays, or single values where fixed."""
+        places = np.unravel_index(cases, self.shape) if self.axes else ()
+        varying = {
+            each.name: each.values[place]
+            for axis, place in zip(self.axes, places, strict=True)
+            for each in axis.quantities
         }
         return self.parameters.complete(varying, wanted)
 
@@ -85,6 +102,15 @@ def block_shape(shape: Shape, most_cases: int) -> Shape:
         block.append(math.ceil(length / pieces))
         most_cases //= length
     return tuple(reversed(block))
+
+
+def leading_region(shape: Shape, cases: int) -> Region:
+    """The least region in which the grid's first `cases` keep their numbers."""
+    spans = []
+    for length in reversed(shape):
+        spans.append(slice(max(min(cases, length), 1)))
+        cases = math.ceil(cases / length)
+    return tuple(reversed(spans))
 
 
 def regions(shape: Shape, block: Shape) -> Iterator[Region]:

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from haunch.errors import InputError, located
-from haunch.models.declaration import Model
+from haunch.models import MODELS
 from haunch.names import find, quote
 from haunch.study.document import Document
 from haunch.study.expressions import is_expression
 from haunch.study.files import parse_toml
 from haunch.study.tables import label
 
-_TOP_LEVEL = ("name", "description", "outputs", "fit")
+_TOP_LEVEL = ("name", "description", "outputs", "fit", "constraints", "derived", "time_limit")
 
 
 def read_assignments(texts: Iterable[str]) -> dict[str, Any]:
@@ -41,27 +41,34 @@ def _loose_value(text: str) -> Any:
     return text
 
 
-def apply_overrides(document: Document, model: Model, overrides: Mapping[str, Any]) -> Document:
+def apply_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
     """A list or a range sweeps a name, and one value fixes it.
 
     An axis stays an axis, of length one if need be, so that the dataset keeps its dimensions.
     A parameter displaces its alternative: `height` takes the place of `slenderness`.
+    AXIS.KEY changes one key of an axis that is a table.
     """
+    model = MODELS.get(find(document.model, MODELS) or "")
     fields = dict(document)
     parameters, sweep = dict(document.parameters), dict(document.sweep)
     for key, value in overrides.items():
-        if top := find(key, _TOP_LEVEL):
-            fields[top] = value
-            continue
-        for other in model.alternatives(find(key, model.parameters) or key):
-            if not find(other, overrides):
-                parameters.pop(find(other, parameters) or other, None)
-                sweep.pop(find(other, sweep) or other, None)
         name = find(key, [*parameters, *sweep]) or key
-        if isinstance(value, list | dict) or (name in sweep and not is_expression(value)):
-            parameters.pop(name, None)
-            sweep[name] = value if isinstance(value, list | dict) else [value]
-        else:
-            sweep.pop(name, None)
+        axis, _, inner = key.partition(".")
+        if name not in (*parameters, *sweep) and (top := find(key, _TOP_LEVEL)):
+            fields[top] = value
+        elif inner and isinstance(table := sweep.get(axis := find(axis, sweep) or ""), dict):
+            sweep[axis] = {**table, find(inner, table) or inner: value}
+        elif isinstance(parameters.get(name), list | dict):  # a function's argument
             parameters[name] = value
+        else:
+            for other in model.alternatives(find(key, model.parameters) or key) if model else ():
+                if not find(other, overrides):
+                    parameters.pop(find(other, parameters) or other, None)
+                    sweep.pop(find(other, sweep) or other, None)
+            if isinstance(value, list | dict) or (name in sweep and not is_expression(value)):
+                parameters.pop(name, None)
+                sweep[name] = value if isinstance(value, list | dict) else [value]
+            else:
+                sweep.pop(name, None)
+                parameters[name] = value
     return Document.read({**fields, "parameters": parameters, "sweep": sweep})

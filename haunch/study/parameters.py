@@ -1,14 +1,12 @@
 """Give meaning to the names under [parameters] and [sweep], and to their expressions."""
 
 import graphlib
-import re
-from collections.abc import Collection, Iterable, Mapping
-from keyword import iskeyword
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from haunch.errors import InputError, located
-from haunch.models.declaration import ERROR_ESTIMATE, Choice, Model, Number
-from haunch.names import find, quote, suggest
+from haunch.models.declaration import ERROR_ESTIMATE, Choice, Declaration, Number
+from haunch.names import find, is_plain_name, quote, suggest
 from haunch.study.expressions import (
     Expression,
     Symbols,
@@ -22,45 +20,55 @@ from haunch.study.operations import CONSTANTS
 from haunch.study.tables import label
 from haunch.study.values import checked, read_value
 
+FAILURE_MESSAGE = "failure_message"
 RESERVED = (
-    *("status", "reason", ERROR_ESTIMATE.name),
+    *("status", "reason", ERROR_ESTIMATE.name, FAILURE_MESSAGE),
     *("mode", "node", "member", "component", "step", "position", "case"),
     *CONSTANTS,
 )
-_FREE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
+NAME_RULE = "use up to 64 ASCII letters, digits and _, a letter first."
+
+
+class Varying(NamedTuple):
+    """A name that takes several values, as it is written."""
+
+    key: str
+    place: str  # for messages
+    written: Sequence[object] = ()
+    is_label: bool = False  # It is kept with the results even if nothing uses it.
+    remedy: str = ""  # another way out, if the model does not know it
 
 
 class ParameterReader:
     """Reads in two stages, because axes may use fixed values and expressions may use axes.
 
-    `varying` maps each varying name to the values written for it, if any. `fit_names` are the
-    names that fits use: they justify a free parameter, but not a free axis, which would only
-    repeat the same cases. `headings` name the two tables in messages.
+    `rule_names` are the names that constraints and derived outputs use, and `fit_names` those that
+    fits use. A fit justifies a free parameter, but not a free axis, which would only repeat the
+    same cases. `heading` names the table in messages.
     """
 
     def __init__(
         self,
-        model: Model,
+        model: Declaration,
         table: Mapping[str, Any],
-        varying: Mapping[str, Iterable[object]],
+        varying: Sequence[Varying],
+        *,
+        rule_names: Collection[str] = (),
         fit_names: Collection[str] = (),
-        headings: tuple[str, str] = ("[parameters] ", "[sweep] "),
+        heading: str = "[parameters] ",
     ) -> None:
         if len(table) + len(varying) > MAX_NAMES:
             raise InputError(f"there are more names than the limit of {MAX_NAMES:,}. Use fewer.")
         self._model = model
         self.places: dict[str, str] = {}
         self._spellings: dict[str, str] = {}
-        names = [self._declare(key, headings[0]) for key in table]
-        self.varying = [self._declare(key, headings[1]) for key in varying]
+        names = [self._declare(Varying(key, heading + label(key))) for key in table]
+        self.varying = {self._declare(each): each for each in varying}
 
         written = dict(zip(names, table.values(), strict=True))
         uses = {name: self._uses(name, [raw]) for name, raw in written.items()}
-        uses |= {
-            name: self._uses(name, raws)
-            for name, raws in zip(self.varying, varying.values(), strict=True)
-        }
-        self._refuse_unused(uses, fit_names)
+        uses |= {name: self._uses(name, each.written) for name, each in self.varying.items()}
+        self._refuse_unused(uses, rule_names, fit_names)
         self.fixed: dict[str, float | str] = self._defaults()
         self._expressions: dict[str, Expression] = {}
         for name, raw in written.items():
@@ -79,11 +87,11 @@ class ParameterReader:
         for name in self._derived:
             with located(self.places[name]):
                 derived[name] = self._expressions[name].bind(symbols)
-        for group in self._model.groups:
-            if not any(each.name in symbols for each in group):
+        for names, meaning in self._model.needs():
+            if not any(name in symbols for name in names):
                 raise InputError(
-                    f'model "{self._model.name}" needs {" or ".join(each.name for each in group)} '
-                    f"({group[0].description}). Give it a value, fixed or swept."
+                    f'model "{self._model.name}" needs {" or ".join(names)} ({meaning}). '
+                    "Give it a value, fixed or swept."
                 )
         return Parameters(self.fixed, derived)
 
@@ -94,20 +102,24 @@ class ParameterReader:
                 symbols[name] = parameter.choices
         return symbols
 
-    def _declare(self, key: str, heading: str) -> str:
-        place = heading + label(key)
-        name = find(key, self._model.parameters) or key
+    def _declare(self, given: Varying) -> str:
+        place = given.place
+        name = find(given.key, self._model.inputs) or given.key
         with located(place):
             if name.casefold() in self._spellings:
                 first = self.places[self._spellings[name.casefold()]]
-                raise InputError(f"this is already given, as {first}. Keep one of them.")
+                same = "" if name in self.places else " (letter case does not count)"
+                raise InputError(f"this is already given, as {first}{same}. Keep one of them.")
             for other in self._model.alternatives(name):
                 if other in self.places:
                     raise InputError(
                         f"this says the same as {self.places[other]}. Keep one of them."
                     )
-            if find(name, (*RESERVED, *(output.name for output in self._model.outputs))):
-                raise InputError("this is the name of an output, or is reserved. Choose another.")
+            taken = find(name, (*RESERVED, *(output.name for output in self._model.outputs)))
+            if taken and not (taken == "case" and given.is_label):
+                raise InputError(
+                    f"this is the name of an output, or is reserved. Choose another.{given.remedy}"
+                )
         self.places[name], self._spellings[name.casefold()] = place, name
         return name
 
@@ -117,28 +129,34 @@ class ParameterReader:
         written = (used for each in expressions for used in each.names)
         return {self._spellings.get(used.casefold(), used) for used in written}
 
-    def _refuse_unused(self, uses: Mapping[str, set[str]], fit_names: Collection[str]) -> None:
+    def _refuse_unused(
+        self, uses: Mapping[str, set[str]], rule_names: Iterable[str], fit_names: Iterable[str]
+    ) -> None:
         def reached(roots: Iterable[str]) -> set[str]:
-            found, waiting = set(roots), list(roots)
+            waiting = [self._spellings.get(name.casefold(), name) for name in roots]
+            found = set(waiting)
             while waiting:
                 fresh = uses.get(waiting.pop(), set()) - found
                 found |= fresh
                 waiting.extend(fresh)
             return found
 
-        by_model = reached(self._model.parameters)
-        by_fits = reached([self._spellings.get(name.casefold(), name) for name in fit_names])
+        labels = [name for name, each in self.varying.items() if each.is_label]
+        needed = reached([*self._model.inputs, *rule_names, *labels])
+        by_fits = reached(fit_names)
         mentioned = set().union(*uses.values())
         # Of a chain of unused names, the last is the likeliest misspelling.
         for name in sorted(uses, key=lambda name: name in mentioned):
+            remedy = self.varying[name].remedy if name in self.varying else ""
             with located(self.places[name]):
-                if name not in by_model and (name in self.varying or name not in by_fits):
-                    known = [*self._model.parameters, *sorted(mentioned - uses.keys())]
+                if name not in needed and (name in self.varying or name not in by_fits):
+                    known = [*self._model.inputs, *sorted(mentioned - uses.keys())]
                     raise InputError(
-                        f'model "{self._model.name}" has no such parameter. {suggest(name, known)}'
+                        f'model "{self._model.name}" has no such parameter. '
+                        f"{suggest(name, known)}{remedy}"
                     )
-                if not _FREE_NAME.fullmatch(name) or iskeyword(name):
-                    raise InputError("use up to 64 ASCII letters, digits and _, a letter first.")
+                if not is_plain_name(name):
+                    raise InputError(NAME_RULE + remedy)
 
     def _defaults(self) -> dict[str, float | str]:
         return {

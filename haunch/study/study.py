@@ -1,84 +1,119 @@
 """A validated study."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from haunch.errors import InputError, located
 from haunch.models import find_model
-from haunch.models.declaration import ERROR_ESTIMATE, Model, Output
+from haunch.models.built_in import BuiltIn
+from haunch.models.declaration import ERROR_ESTIMATE, Declaration, Number
+from haunch.models.functions.code import code_by_name, code_of, function_name, names_a_function
+from haunch.models.functions.model import Function, FunctionModel
 from haunch.models.status import STATUS_NAMES
-from haunch.names import find, match, quote, suggest
+from haunch.names import find, quote, suggest
 from haunch.shipped import shipped_files
-from haunch.study.axes import Axis, plan_axis, written_values
+from haunch.study.constraints import bind_constraints, read_constraints
 from haunch.study.document import Document, plain
 from haunch.study.expressions import Symbols
 from haunch.study.files import check_file_name, read_toml, user_path
-from haunch.study.fits import fit_place, plan_fit, read_fit_tables
+from haunch.study.fits import FitTable, fit_place, plan_fit, read_fit_tables
 from haunch.study.grid import Grid
-from haunch.study.limits import MAX_AXES, MAX_CASES
+from haunch.study.outputs import bind_derived, choose_outputs, read_derived
 from haunch.study.overrides import apply_overrides
-from haunch.study.parameters import ParameterReader
+from haunch.study.own_function import declare_function
+from haunch.study.parameters import ParameterReader, Varying
+from haunch.study.sweep.reading import build_axes, read_entries
+from haunch.study.values import read_value
 
-_ALWAYS_KEPT = (ERROR_ESTIMATE.name, "status", "reason")
+_TIME_LIMIT = Number("time_limit", "the longest that one case may take", "s")
 
 
 class Study:
     """A model, the grid of cases to solve with it, and the curves to fit to the results.
 
-    The keywords are the keys of a study file. Anything wrong raises `InputError` at once.
+    The keywords are the keys of a study file, and `model` may also be a function. The files that
+    a study names are looked for from `folder`. Anything wrong raises `InputError` at once.
     """
 
     def __init__(
         self,
         *,
-        model: str,
+        model: str | Callable[..., Any],
         name: str = "study",
         description: str = "",
         outputs: Sequence[str] | None = None,
+        vectorised: bool = False,
+        units: Mapping[str, str] | None = None,
+        time_limit: float | str | None = None,
+        constraints: Sequence[str] | str = (),
         parameters: Mapping[str, Any] | None = None,
         sweep: Mapping[str, Any] | None = None,
+        derived: Mapping[str, Any] | None = None,
         fit: Mapping[str, Mapping[str, Any]] | None = None,
+        folder: str | PathLike[str] = ".",
     ) -> None:
         keys = {"model": model, "name": name, "description": description, "outputs": outputs}
-        tables = {"parameters": parameters or {}, "sweep": sweep or {}, "fit": fit or {}}
-        self.document = Document.read(plain(keys | tables))
+        rules = {"vectorised": vectorised, "time_limit": time_limit, "constraints": constraints}
+        tables = {"units": units, "parameters": parameters, "sweep": sweep}
+        tables |= {"derived": derived, "fit": fit}
+        self.document = document = _read_document(
+            keys | rules | {key: table or {} for key, table in tables.items()}
+        )
         with located("name"):
             self.name = check_file_name(name)
-        self.model = _model_of(self.document)
+        self.time_limit = _read_time_limit(document.time_limit)
+        entries = read_entries(document.sweep, user_path(folder))
+        varying = [each for entry in entries for each in entry.varying]
+        self.model = _declare(model, document, varying, user_path(folder))
         with located("outputs"):
-            self.outputs = choose_outputs(self.model, self.document.outputs)
+            chosen = choose_outputs(self.model, document.outputs, document.derived)
 
-        fits = read_fit_tables(self.document.fit)
+        conditions, formulas = (
+            read_constraints(document.constraints),
+            read_derived(document.derived),
+        )
+        fits = read_fit_tables(document.fit)
         fit_names: set[str] = set()
         for fit_name, table in fits.items():
             with located(fit_place(fit_name)):
                 fit_names |= table.expression_names()
-        written = {key: written_values(raw) for key, raw in self.document.sweep.items()}
-        reader = ParameterReader(self.model, self.document.parameters, written, fit_names)
-        axes = _build_axes(self.model, list(self.document.sweep.values()), reader)
-        varying = {axis.name: axis.labels for axis in axes}
-        self.grid = Grid(axes, reader.finish(varying))
+        rule_names = [
+            used
+            for each in (*conditions, *(each.expression for each in formulas))
+            for used in each.names
+        ]
+        function = self.model.function if isinstance(self.model, FunctionModel) else None
+        scalars = {
+            key: raw
+            for key, raw in document.parameters.items()
+            if not (function and find(key, function.literals))
+        }
+        reader = ParameterReader(
+            self.model, scalars, varying, rule_names=rule_names, fit_names=fit_names
+        )
+        axes = build_axes(self.model, entries, reader)
+        labels = {each.name: each.labels for axis in axes for each in axis.quantities}
+        self.grid = Grid(axes, reader.finish(labels))
 
-        symbols = {**reader.symbols(varying), **self._result_symbols()}
-        for fit_name, table in fits.items():
-            with located(fit_place(fit_name)):
-                for used in sorted(table.expression_names()):
-                    if find(used, self.model.parameters) and not find(used, symbols):
-                        raise InputError(
-                            f"the fit uses {used}, but the study gives its alternative. "
-                            'Change one of them, or drop the fits with --set "fit={}".'
-                        )
-                plan_fit(table, symbols, self.grid)
+        symbols = reader.symbols(labels)
+        self.constraints = bind_constraints(conditions, self.model, symbols)
+        self.derived = bind_derived(formulas, self.model, symbols, self.grid.names)
+        self.outputs = (*chosen, *(each.output for each in self.derived))
+        self.reasons = (*self.model.reasons, *(each.reason for each in self.constraints))
+        self.needs = (*self.model.inputs, *(find(name, symbols) or name for name in rule_names))
+        self.solver: Function | BuiltIn = function or self._built_in(symbols)
+        if not function or function.outputs is not None:
+            self._check_fits(fits, symbols)
 
     @classmethod
     def load(cls, source: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Self:
         """Read a study file, or a ready study by name. `overrides` act as `--set` does."""
         path = _locate(source)
         with located(f"{source} with --set" if overrides else str(source)):
-            return cls.from_dict(read_toml(path), overrides, default_name=path.stem)
+            table = read_toml(path)
+            return cls.from_dict(table, overrides, default_name=path.stem, folder=path.parent)
 
     @classmethod
     def from_dict(
@@ -87,15 +122,18 @@ class Study:
         overrides: Mapping[str, Any] | None = None,
         *,
         default_name: str = "study",
+        folder: str | PathLike[str] = ".",
     ) -> Self:
         """Build a study from the tables that a study file would hold."""
-        document = Document.read(plain(table))
+        document = _read_document(table)
         if overrides:
-            document = apply_overrides(document, _model_of(document), plain(overrides))
+            document = apply_overrides(document, plain(overrides))
         keys = dict(document)
         if document.name is None:
             keys["name"] = default_name
-        return cls(**keys)
+        if callable(table.get("model")):
+            keys["model"] = table["model"]
+        return cls(**keys, folder=folder)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -109,29 +147,64 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: model {self.model.name}, {self.cases:,} cases {self.sizes}>"
 
-    def _result_symbols(self) -> Symbols:
-        numbers = dict.fromkeys(output.name for output in (*self.outputs, ERROR_ESTIMATE))
-        reasons = tuple(reason.name for reason in self.model.reasons)
-        return {**numbers, "status": STATUS_NAMES, "reason": reasons}
+    def _built_in(self, symbols: Symbols) -> BuiltIn:
+        needed = {output.name for output in self.outputs}
+        needed.update(name for each in self.derived for name in each.expression.names)
+        return BuiltIn(
+            self.model.name,
+            outputs=tuple(each.name for each in self.model.outputs if each.name in needed),
+            given=tuple(name for name in self.model.inputs if name in symbols),
+        )
+
+    def _check_fits(self, fits: Mapping[str, FitTable], parameters: Symbols) -> None:
+        symbols = {
+            **dict.fromkeys(self.grid.names),
+            **parameters,
+            **dict.fromkeys(output.name for output in (*self.outputs, ERROR_ESTIMATE)),
+            "status": STATUS_NAMES,
+            "reason": tuple(reason.name for reason in self.reasons),
+        }
+        for fit_name, table in fits.items():
+            with located(fit_place(fit_name)):
+                for used in sorted(table.expression_names()):
+                    if find(used, self.model.parameters) and not find(used, symbols):
+                        raise InputError(
+                            f"the fit uses {used}, but the study gives its alternative. "
+                            'Change one of them, or drop the fits with --set "fit={}".'
+                        )
+                plan_fit(table, symbols, self.grid)
 
 
-def choose_outputs(model: Model, names: Sequence[str] | None) -> tuple[Output, ...]:
-    if names is None:
-        return model.outputs
-    known = {output.name: output for output in model.outputs}
-    chosen = [
-        match(name, known, f'model "{model.name}" has no output {quote(name)}')
-        for name in names
-        if not find(name, _ALWAYS_KEPT)
-    ]
-    if not chosen:
-        raise InputError("no output is named. List some, or leave this out to get them all.")
-    return tuple(known[name] for name in dict.fromkeys(chosen))
+def _read_document(table: Mapping[str, Any]) -> Document:
+    if isinstance(table, Mapping) and callable(table.get("model")):
+        table = {**table, "model": function_name(table["model"])}
+    return Document.read(plain(table))
 
 
-def _model_of(document: Document) -> Model:
+def _declare(
+    model: str | Callable[..., Any], document: Document, varying: Sequence[Varying], folder: Path
+) -> Declaration:
     with located("model"):
-        return find_model(document.model)
+        if callable(model):
+            code = code_of(model)
+        elif names_a_function(model):
+            code = code_by_name(model, folder)
+        elif document.vectorised or document.units:
+            raise InputError(
+                f"{quote(model)} is built in, and vectorised and units describe your own function. "
+                "Leave them out."
+            )
+        else:
+            return find_model(model)
+    return declare_function(code, document, varying)
+
+
+def _read_time_limit(raw: object) -> float | None:
+    with located("time_limit"):
+        seconds = None if raw is None else read_value(raw, _TIME_LIMIT)
+        if not isinstance(seconds, float | None):
+            raise InputError('this cannot be an expression. Give seconds, or text like "10 min".')
+    return seconds
 
 
 def _locate(source: str | PathLike[str]) -> Path:
@@ -148,26 +221,3 @@ def _locate(source: str | PathLike[str]) -> Path:
         f"{source}: there is no such study file or ready study. "
         + suggest(str(source), [*nearby, *ready])
     )
-
-
-def _build_axes(model: Model, raws: Sequence[object], reader: ParameterReader) -> tuple[Axis, ...]:
-    if len(raws) > MAX_AXES:
-        raise InputError(
-            f"[sweep]: {len(raws)} axes are more than the limit of {MAX_AXES}. "
-            "Move some to [parameters]."
-        )
-    plans = {}
-    for name, raw in zip(reader.varying, raws, strict=True):
-        with located(reader.places[name]):
-            plans[name] = plan_axis(name, raw, model.parameters.get(name), reader.fixed)
-    cases = math.prod(plan.length for plan in plans.values())
-    if cases > MAX_CASES:
-        raise InputError(
-            f"[sweep]: {cases:,} cases are more than the limit of {MAX_CASES:,}. "
-            "Use fewer values, or split the study."
-        )
-    axes = []
-    for name, plan in plans.items():
-        with located(reader.places[name]):
-            axes.append(plan.build())
-    return tuple(axes)

@@ -14,6 +14,9 @@ def _split_text(value: object) -> object:
 
 
 Names = Annotated[list[str], BeforeValidator(_split_text)]
+Texts = Annotated[
+    list[str], BeforeValidator(lambda each: [each] if isinstance(each, str) else each)
+]
 
 
 class Table(BaseModel):

@@ -16,7 +16,7 @@ _QUANTITY = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)"
 _FACTOR = r"(?:[a-zA-Zµμ°_]+|%)(?:(?:\^|\*\*)?-?[1-9]|⁻?[¹²³⁴⁶])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:(?:\s*[*/·]\s*|\s+){_FACTOR})*")
 _LONGEST_TEXT = 100
-_EXAMPLES = {"m": '"200 mm"', "Pa": '"206 GPa"'}
+_EXAMPLES = {"m": '"200 mm"', "s": '"10 min"', "Pa": '"206 GPa"'}
 
 
 def looks_numeric(text: str) -> bool:
@@ -41,11 +41,24 @@ def read_quantity(text: str, unit: str | None) -> float:
 def si_unit(text: str) -> str | None:
     """The SI unit that `read_quantity` gives to `text`, if the text has a unit."""
     parts = _QUANTITY.fullmatch(text.strip())
-    if parts is None or not parts[2]:
-        return None
-    base = _parse(parts[2], None).to_base_units()
+    return _si_unit(parts[2]) if parts and parts[2] else None
+
+
+@lru_cache(maxsize=256)
+def _si_unit(given: str) -> str:
+    base = _parse(given, None).to_base_units()
     named = (each for each in ("N", "Pa", "N m", "N/m") if base.units == _base_units(each))
     return next(named, f"{base.units:~C}" or "1")
+
+
+def check_si_unit(unit: str) -> str:
+    """A unit that labels stored numbers, which are always SI. Empty if it is not known."""
+    if unit.strip() != "1" and not math.isclose(scale_to_si(unit.strip(), None), 1):
+        raise InputError(
+            f"{quote(unit)} is not an SI unit, and all stored numbers are in SI. "
+            f"Give {quote(_si_unit(unit.strip()))}."
+        )
+    return unit.strip()
 
 
 @lru_cache(maxsize=256)

@@ -11,7 +11,10 @@ from haunch.study.units import looks_numeric, read_quantity
 
 
 def read_value(raw: object, parameter: Parameter | None) -> float | str | Expression:
-    """`parameter` is None for a free variable, which may be any number or any label."""
+    """`parameter` is None for a free variable, which may be any number or any label.
+
+    It may also be true or false, which are kept as 1 and 0.
+    """
     if isinstance(parameter, Choice):
         text = raw if isinstance(raw, str) else quote(raw)
         return match(text, parameter.choices, f"{quote(raw)} is not one of the choices")
@@ -21,7 +24,7 @@ def read_value(raw: object, parameter: Parameter | None) -> float | str | Expres
         if parameter is None and not looks_numeric(raw):
             return raw.strip()
         return checked(read_quantity(raw, parameter.unit if parameter else None), parameter)
-    if isinstance(raw, bool) or not isinstance(raw, int | float):
+    if (isinstance(raw, bool) and parameter) or not isinstance(raw, int | float):
         remedy = " Several values go under [sweep]." if isinstance(raw, list | dict) else ""
         raise InputError(f"expected one number, not {quote(raw)}. Give a number.{remedy}")
     return checked(math.inf if abs(raw) > sys.float_info.max else float(raw), parameter)

@@ -76,7 +76,7 @@ def test_failed_cases_give_exit_status_1(command):
         (["run", "shear-portal", "--set", "web_depth=3 kN"], "web_depth: this is measured in m"),
         (["run", "shear-portal", "--workers", "0"], "--workers cannot be 0"),
         (["run", "shear-portal", "--cluster", "locl"], 'Did you mean "local"'),
-        (["run", "shear-portal", "--store", "s3://bucket/a.zarr"], "not a URL"),
+        (["run", "shear-portal", "--store", "ftp://127.0.0.1/a.zarr"], "such a URL"),
         (["run", "shear-portal", "--chunk-size", "0"], "out of range"),
         (["run", "~draft/x.toml"], "no such study file"),
         (["new", "nul"], "file's name"),

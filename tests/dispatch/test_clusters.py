@@ -17,8 +17,8 @@ import xarray as xr
 import daemons
 import haunch
 from daemons import Certificates, wait_until
-from haunch.dispatch import clusters, job_pool, queue_commands
-from haunch.dispatch.clusters import ClusterChoice
+from haunch.dispatch import clusters
+from haunch.dispatch.clusters import ClusterChoice, job_pool, queue_commands
 from samples import small_study
 
 posix = pytest.mark.skipif(os.name == "nt", reason="needs signals or a POSIX shell")
@@ -288,6 +288,7 @@ def test_a_job_that_is_not_taken_is_explained(queue, monkeypatch, tmp_path, sbat
 
 @posix
 def test_jobs_that_cannot_be_cancelled_are_named(queue, caplog):
+    caplog.set_level("WARNING")  # A local cluster silences every handler while it lasts.
     with queue(scancel="echo no controller >&2; exit 1").connect(1):
         pass
     assert caplog.messages == ["Some jobs could not be cancelled. Run: scancel 1"]

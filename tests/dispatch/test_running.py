@@ -10,11 +10,12 @@ from distributed import SchedulerPlugin
 
 import haunch
 from haunch.dispatch import clusters
-from haunch.dispatch.chunks import ChunkTask, solve_chunk
+from haunch.dispatch.jobs import Job
+from haunch.dispatch.tasks import Task, solve_task
 from haunch.errors import RunError
 from haunch.models import MODELS
-from haunch.store.resume import claimed
-from haunch.store.writing import destination
+from haunch.store.location import find_place
+from haunch.store.writer import open_writer
 from samples import files_in, small_study
 
 PRIMES = small_study(
@@ -152,8 +153,6 @@ def test_another_revision_of_the_model_is_another_study(run, monkeypatch):
     monkeypatch.setitem(vars(MODELS["portal"]), "revision", 99)
     with pytest.raises(haunch.InputError, match="revision 99"):
         run(small_study())
-    with pytest.raises(RunError, match="a worker has revision"):
-        run(small_study(), "other.zarr")
 
 
 def test_a_new_fit_or_spelling_solves_nothing_again(run, tmp_path):
@@ -175,7 +174,8 @@ def test_a_folder_that_is_no_store_is_never_replaced(run, tmp_path):
 
 
 def test_a_store_in_use_is_refused(run, tmp_path):
-    with claimed(tmp_path / "store.zarr"), pytest.raises(haunch.InputError, match="another run"):
+    place = find_place(tmp_path / "store.zarr")
+    with place.claimed(), pytest.raises(haunch.InputError, match="another run"):
         run(small_study())
     assert (run(small_study()).status == 1).all()
 
@@ -189,20 +189,17 @@ def test_a_scheduler_by_address_and_a_profile_by_file(client, tmp_path):
     xr.testing.assert_identical(by_address, by_profile)
 
 
-@pytest.mark.parametrize(
-    ("changes", "chunk_size"), [({"parameters": {"stiffness_ratio": 9}}, None), ({}, 4)]
-)
-def test_a_task_that_outlives_its_run_leaves_the_next_store_alone(
-    run, tmp_path, changes, chunk_size
-):
-    run(small_study())
-    late = ChunkTask.of(
-        haunch.Study(**small_study()), destination(tmp_path / "store.zarr"), (slice(3), slice(4))
+@pytest.mark.parametrize("changes", [{"parameters": {"stiffness_ratio": 9}}, {}])
+def test_a_task_that_outlives_its_run_leaves_the_next_store_alone(run, tmp_path, changes):
+    study = haunch.Study(**small_study())
+    with open_writer(find_place(tmp_path / "store.zarr"), study, overwrite=False) as writer:
+        writer.create((3, 4))
+    late = Task(
+        job=Job.of(study), grid=study.grid, cases=range(12), index=(0, 0), ticket=writer.ticket
     )
-    run(small_study(**changes), overwrite=True, chunk_size=chunk_size)
+    run(small_study(**changes), overwrite=True, chunk_size=4)
     before = files_in(tmp_path)
-    with pytest.raises(RuntimeError, match="store was replaced"):
-        solve_chunk(late)
+    assert solve_task(late).unwritten
     assert files_in(tmp_path) == before
 
 

@@ -12,8 +12,8 @@ from haunch.store.export.netcdf import write_netcdf
 from haunch.store.export.parquet import write_parquet
 from haunch.store.export.text import WRITERS
 from haunch.store.export.xlsx import write_xlsx
-from haunch.store.location import stored_format
 from haunch.store.selection import Query
+from haunch.store.stored import is_store
 from haunch.study.files import user_path
 
 __all__ = ["WRITERS", "export", "find_format"]
@@ -67,7 +67,7 @@ def find_format(name: str, place: str) -> str:
 
 
 def _refuse_inside_store(path: Path) -> None:
-    """There it could replace a chunk, and would be deleted when the study is run afresh."""
+    """There it could replace a chunk."""
     for folder in Path(os.path.realpath(path)).parents:
-        if stored_format(folder) is not None:
+        if is_store(folder):
             raise InputError(f"{path}: this is inside the store {folder}. Write it elsewhere.")

@@ -18,8 +18,8 @@ from typing import cast
 
 from distributed import Scheduler, SpecCluster
 
+from haunch.dispatch.clusters.queue_commands import CommandError, QueueCommands
 from haunch.dispatch.interrupts import deferred_interrupt
-from haunch.dispatch.queue_commands import CommandError, QueueCommands
 from haunch.errors import InputError
 from haunch.names import counted
 

@@ -13,14 +13,14 @@ from pathlib import Path
 from distributed import Scheduler, Security, SpecCluster
 from distributed.utils import get_ip_interface
 
-from haunch.dispatch.bounded_client import bounded_client, quiet_dask
-from haunch.dispatch.certificates import security_from, temporary_certificate
-from haunch.dispatch.connection import Connection
+from haunch.dispatch.clusters.bounded_client import bounded_client, quiet_dask
+from haunch.dispatch.clusters.certificates import security_from, temporary_certificate
+from haunch.dispatch.clusters.connection import Connection
+from haunch.dispatch.clusters.job_pool import JobPool
+from haunch.dispatch.clusters.job_scripts import JobScripts
+from haunch.dispatch.clusters.profiles import QueueProfile
+from haunch.dispatch.clusters.queue_commands import Pbs, Slurm
 from haunch.dispatch.interrupts import deferred_interrupt
-from haunch.dispatch.job_pool import JobPool
-from haunch.dispatch.job_scripts import JobScripts
-from haunch.dispatch.profiles import QueueProfile
-from haunch.dispatch.queue_commands import Pbs, Slurm
 from haunch.errors import InputError, RunError
 from haunch.extras import require
 from haunch.names import counted, quote

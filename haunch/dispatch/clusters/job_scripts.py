@@ -10,8 +10,8 @@ from unittest.mock import patch
 import dask
 from dask.utils import parse_bytes
 
-from haunch.dispatch.profiles import QueueProfile
-from haunch.dispatch.queue_commands import QueueCommands
+from haunch.dispatch.clusters.profiles import QueueProfile
+from haunch.dispatch.clusters.queue_commands import QueueCommands
 from haunch.errors import InputError
 from haunch.extras import require
 from haunch.names import counted, quote
@@ -39,7 +39,7 @@ class JobScripts:
         python = str(user_path(profile.python)) if profile.python else sys.executable
         options = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         # A job whose Python lacks Haunch then ends at once, and its log says why.
-        options += ["--preload", "haunch.dispatch.worker_setup"]
+        options += ["--preload", "haunch.dispatch.clusters.worker_setup"]
         host = address.partition("://")[2].rpartition(":")[0]
         if host.startswith("127.") and not profile.interface:
             options += ["--host", host]  # Unless told, a worker listens on every interface.

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 from distributed import Client, LocalCluster
 
-from haunch.dispatch.connection import Connection
+from haunch.dispatch.clusters.connection import Connection
 from haunch.errors import RunError
 from haunch.names import counted
 
@@ -57,7 +57,7 @@ def local_client(workers: int) -> Iterator[Client]:
             # The scheduler serves HTTP even with no dashboard; by default it takes port 8787.
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             silence_logs=logging.CRITICAL,
-            preload=["haunch.dispatch.worker_setup"],
+            preload=["haunch.dispatch.clusters.worker_setup"],
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from distributed import Security
 
-from haunch.dispatch.profiles import SchedulerProfile
+from haunch.dispatch.clusters.profiles import SchedulerProfile
 from haunch.errors import InputError
 
 

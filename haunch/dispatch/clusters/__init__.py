@@ -5,10 +5,10 @@ from contextlib import AbstractContextManager
 
 from dask.system import CPU_COUNT
 
-from haunch.dispatch.connection import Connection
-from haunch.dispatch.job_queues import JobQueue
-from haunch.dispatch.local_cluster import LocalProcesses, local_client
-from haunch.dispatch.profiles import (
+from haunch.dispatch.clusters.connection import Connection
+from haunch.dispatch.clusters.job_queues import JobQueue
+from haunch.dispatch.clusters.local_cluster import LocalProcesses, local_client
+from haunch.dispatch.clusters.profiles import (
     MOST_WORKERS,
     LocalProfile,
     QueueProfile,
@@ -16,7 +16,7 @@ from haunch.dispatch.profiles import (
     find_profile,
     read_profile,
 )
-from haunch.dispatch.running_scheduler import RunningScheduler
+from haunch.dispatch.clusters.running_scheduler import RunningScheduler
 from haunch.errors import InputError, located
 
 __all__ = ["ClusterChoice", "Connection", "local_client"]

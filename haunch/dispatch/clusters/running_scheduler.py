@@ -8,10 +8,10 @@ from pathlib import Path
 
 from distributed.comm.core import CommClosedError
 
-from haunch.dispatch.bounded_client import bounded_client
-from haunch.dispatch.certificates import client_security
-from haunch.dispatch.connection import Connection
-from haunch.dispatch.profiles import SchedulerProfile
+from haunch.dispatch.clusters.bounded_client import bounded_client
+from haunch.dispatch.clusters.certificates import client_security
+from haunch.dispatch.clusters.connection import Connection
+from haunch.dispatch.clusters.profiles import SchedulerProfile
 from haunch.errors import InputError
 from haunch.names import quote
 

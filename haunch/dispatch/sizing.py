@@ -1,0 +1,52 @@
+"""How many cases go into a chunk."""
+
+import math
+
+from haunch.errors import InputError
+from haunch.models.declaration import Model
+from haunch.study.grid import Shape, block_shape
+from haunch.study.study import Study
+
+SAVE_SECONDS = 3.0  # A task stores what it has after this long, and hands back the rest.
+
+_CHUNK_SECONDS = 2.0  # so that most chunks need just one task
+_FIXED_SECONDS = 0.04096  # Less work than this would mostly be the cost of its task.
+_LARGEST_CHUNK = 2**16
+_FEWEST_CHUNKS = 32
+_MOST_CHUNKS = 4096  # A first estimate of cost can be far too high.
+_CHUNK_SIZE_LIMIT = 2**22
+_CHUNK_COUNT_LIMIT = 10**6
+
+
+def check_chunk_size(study: Study, chunk_size: int | None) -> None:
+    least = math.ceil(study.cases / _CHUNK_COUNT_LIMIT)
+    if chunk_size is not None and not least <= chunk_size <= _CHUNK_SIZE_LIMIT:
+        raise InputError(
+            f"a chunk size of {chunk_size:,} is out of range for this study. "
+            f"Give {least:,} to {_CHUNK_SIZE_LIMIT:,} cases."
+        )
+
+
+def chunk_shape(
+    study: Study, chunk_size: int | None = None, case_seconds: float = 0, threads: int = 0
+) -> Shape:
+    """A built-in model's follows from the study alone; a function's from its measured cost."""
+    if chunk_size is None and isinstance(study.model, Model):
+        cost = study.model.case_seconds
+        wanted = max(study.cases // _FEWEST_CHUNKS, round(_FIXED_SECONDS / cost))
+        chunk_size = _bounded(study, min(wanted, int(_CHUNK_SECONDS / cost)), 0)
+    elif chunk_size is None:
+        wanted = study.cases // max(_FEWEST_CHUNKS, 4 * threads)
+        chunk_size = _bounded(study, min(wanted, _CHUNK_SECONDS / (case_seconds or 1e-9)), threads)
+    return block_shape(study.grid.shape, chunk_size)
+
+
+def trial_cases(study: Study, chunk_size: int | None) -> int:
+    """How many of a function's first cases may be solved to time it."""
+    largest = min(study.cases // _FEWEST_CHUNKS, 4096)
+    return largest if chunk_size is None and largest > 1 else 0
+
+
+def _bounded(study: Study, size: float, threads: int) -> int:
+    least = math.ceil(study.cases / max(_MOST_CHUNKS, 16 * threads))
+    return min(max(int(size), least), _LARGEST_CHUNK)

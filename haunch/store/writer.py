@@ -1,0 +1,176 @@
+"""A store in the hands of one run: made, mended or extended, and then filled."""
+
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from haunch.errors import InputError
+from haunch.models.status import Status
+from haunch.store.chunks import Chunks, Solved
+from haunch.store.comparison import is_extension, match_study
+from haunch.store.extension import copy_cases
+from haunch.store.labels import fingerprint, variables
+from haunch.store.layout import STATE, Index, Layout
+from haunch.store.metadata import write_metadata
+from haunch.store.places import Folder, Place
+from haunch.store.staging import STAGE, clear_stage, move_into_place
+from haunch.store.stored import Stored
+from haunch.store.survey import COMPLETE, Survey, survey
+from haunch.store.tickets import Ticket
+from haunch.study.grid import Shape
+from haunch.study.parameters import FAILURE_MESSAGE
+from haunch.study.study import Study
+from haunch_solver.arrays import Indices
+
+_LEFTOVERS = {STAGE, ".lock"}
+
+
+class Start(NamedTuple):
+    """What a run finds. With `origins`, the store holds this study or a part of it."""
+
+    stored: Stored | None
+    origins: list[Indices] | None
+
+    @property
+    def extends(self) -> bool:
+        return self.origins is not None and is_extension(self.origins)
+
+
+def look_at(place: Place, study: Study, *, overwrite: bool) -> Start:
+    """Changes nothing, and raises rather than let a run lose data."""
+    stored = Stored.read(place)
+    if stored is None:
+        is_file = isinstance(place, Folder) and place.path.is_file()
+        if is_file or set(place.names_in()) - _LEFTOVERS:
+            raise InputError(
+                f"{place}: this exists and is not a Haunch store, so it is never replaced. "
+                "Choose another --store, or remove it yourself."
+            )
+    return Start(stored, None if stored is None or overwrite else match_study(stored, study))
+
+
+def uncompressed_bytes(study: Study) -> int:
+    return study.cases * (8 * len(variables((), study.outputs)) - 14)
+
+
+@contextmanager
+def open_writer(place: Place, study: Study, *, overwrite: bool) -> Iterator["Writer"]:
+    with place.claimed() as check_claim:
+        look_at(place, study, overwrite=overwrite)
+        move_into_place(place)
+        yield Writer(place, study, look_at(place, study, overwrite=overwrite), check_claim)
+
+
+@dataclass
+class Writer:
+    place: Place
+    study: Study
+    start: Start
+    check_claim: Callable[[], None]
+
+    def __post_init__(self) -> None:
+        self._token = uuid.uuid4().hex.encode()
+        self._variables: list[str] = []
+        self.chunks: Chunks
+
+    @property
+    def ticket(self) -> Ticket:
+        return Ticket(self.chunks, self._token)
+
+    def take_stock(self) -> Survey:
+        """Check every file of the store that was found. Nothing that it holds is changed."""
+        stored = self.start.stored
+        assert stored is not None
+        assert stored.chunks is not None
+        if self.place.get(STATE) not in (COMPLETE, None):
+            self._lock_out_old_tasks()
+            self.place.remove_scraps()
+        found = survey(stored.chunks, stored.variables)
+        self._variables = list(dict.fromkeys([*stored.variables, *found.variables]))
+        return found
+
+    def resume(self, found: Survey) -> None:
+        """Mend the store, and bring its copy of the study up to date."""
+        stored = self.start.stored
+        assert stored is not None
+        assert stored.chunks is not None
+        self.chunks = Chunks(self.place, stored.chunks.layout)
+        if found.unfinished:
+            self._lock_out_old_tasks()
+        for index in found.damaged:
+            self.chunks.discard(index, self._variables)
+        for index in found.without_receipt:
+            chunk = stored.chunks.read(index, stored.variables)
+            self.chunks.write_files(index, chunk, chunk.files, 0)
+        self._record()
+
+    def create(self, chunk: Shape, kept: Survey | None = None) -> None:
+        """Build the store apart, with the cases `kept` from the old one, and move it into place."""
+        stored, origins = self.start
+        layout = Layout(fingerprint(self.study), self.study.grid.shape, chunk)
+        if stored is not None:
+            self._lock_out_old_tasks()
+        try:
+            stage = clear_stage(self.place)
+            if kept is not None and stored and stored.chunks and origins:
+                # The old files will be deleted, so these must be on the disk before that.
+                copies = Chunks(stage, layout, durable=True)
+                copy_cases(stored.chunks, copies, origins, self._variables, kept.case_seconds)
+            self.check_claim()
+            write_metadata(stage, self.study, layout, self._variables, stored if kept else None)
+        except OSError:
+            with suppress(OSError):  # On a full disk, this gives the space back.
+                move_into_place(self.place)
+            raise
+        move_into_place(self.place)
+        self.chunks = Chunks(self.place, layout)
+        self._lock_out_old_tasks()
+
+    def reopen_failed(self, indices: Iterable[Index]) -> None:
+        self._lock_out_old_tasks()
+        for _ in self.place.map(self.chunks.reopen_failed, indices):
+            pass
+
+    def pending(self, index: Index) -> Indices:
+        chunk = self.chunks.read(index)
+        return np.flatnonzero(self.chunks.column(chunk, index, "status") == Status.PENDING)
+
+    def add(self, index: Index, solved: Solved) -> None:
+        self.check_claim()
+        self.note_variables(solved.columns)
+        self.chunks.add(index, solved)
+
+    def note_variables(self, names: Iterable[str]) -> None:
+        declared = variables((), self.study.outputs)
+        if new := [each for each in names if each not in self._variables and each not in declared]:
+            self._variables += new
+            self._record()
+
+    def look_again(self) -> Survey:
+        return survey(self.chunks, None)
+
+    def finish(self) -> Survey:
+        """Look once more at what the workers wrote, and mark the store if it is whole."""
+        self.check_claim()
+        found = self.look_again()
+        self.note_variables(found.variables)
+        if not found.unfinished:
+            if FAILURE_MESSAGE in self._variables and FAILURE_MESSAGE not in found.variables:
+                self._variables.remove(FAILURE_MESSAGE)
+                self._record()
+                self.place.delete_folder(FAILURE_MESSAGE)
+            if self.place.get(STATE) != COMPLETE:
+                self.place.put(STATE, COMPLETE)
+        return found
+
+    def _lock_out_old_tasks(self) -> None:
+        """The tasks of a killed run may live on. They write only while its token is here."""
+        self.place.put(STATE, self._token)
+
+    def _record(self) -> None:
+        old = Stored.read(self.place)
+        write_metadata(self.place, self.study, self.chunks.layout, self._variables, old)

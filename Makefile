@@ -18,6 +18,8 @@ lint: $(VENV)/.dev
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python benchmarks/portal_speed.py
 	$(BIN)/python benchmarks/error_estimates.py
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/soak.py
 
 figures: run
 	cp results/shear-portal-beta_E.png results/figures/

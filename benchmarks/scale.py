@@ -18,6 +18,7 @@ from haunch.store.location import find_place
 from haunch.store.stored import Stored
 from haunch.store.survey import survey
 
+HERE = Path(__file__).parent
 ROUNDS = 3
 PORTALS = """
 model = "portal"
@@ -83,7 +84,7 @@ def timed(study, folder, client, **options):
 
 def function_study(name, x, y, **keys):
     sweep = {"x": range(1, x + 1), "y": {"start": 0.1, "stop": 1, "num": y, "spacing": "log"}}
-    model = f"{Path(__file__).with_name('scale_solvers.py')}:{name}"
+    model = f"{HERE}/scale_solvers.py:{name}"
     return haunch.Study(model=model, sweep=sweep, **keys)
 
 
@@ -127,8 +128,8 @@ def speed_up(folder):
 def bare_seconds(processes):
     loop = "from scale_solvers import arithmetic\nfor x in range(200_000): arithmetic(x / 200, 0.5)"
     started = time.perf_counter()
-    command, here = [sys.executable, "-c", loop], Path(__file__).parent
-    for process in [subprocess.Popen(command, cwd=here) for _ in range(processes)]:
+    command = [sys.executable, "-c", loop]
+    for process in [subprocess.Popen(command, cwd=HERE) for _ in range(processes)]:
         process.wait()
     return time.perf_counter() - started
 

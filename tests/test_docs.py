@@ -39,8 +39,9 @@ def test_commands_and_scripts(command, run, tmp_path):
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text.splitlines()[0])
 def test_study_files(run, text):
     results = run(tomllib.loads(text))
-    assert (results.status == 1).all()
-    assert all(fit.rms_error < 0.01 for fit in haunch.fit(results))
+    assert set(results.status.values.flat) == ({1, 8} if "constraints" in text else {1})
+    if "[fit" in text:
+        assert all(fit.rms_error < 0.01 for fit in haunch.fit(results))
 
 
 def test_every_name_is_documented():

@@ -114,12 +114,13 @@ def overhead(folder):
 def speed_up(folder):
     study = function_study("arithmetic", 1000, 1000)
     ratios, bare, costs = [], [], []
-    with started_cluster(1, folder) as one, started_cluster(2, folder) as two:
-        for _ in range(ROUNDS):
-            alone, own = timed(study, folder, one)
-            ratios.append(alone / timed(study, folder, two)[0])
-            costs.append(own / study.cases * 1e6)
-            bare.append(2 * bare_seconds(1) / bare_seconds(2))
+    for _ in range(ROUNDS):
+        with started_cluster(1, folder) as client:
+            alone, own = timed(study, folder, client)
+        with started_cluster(2, folder) as client:
+            ratios.append(alone / timed(study, folder, client)[0])
+        costs.append(own / study.cases * 1e6)
+        bare.append(2 * bare_seconds(1) / bare_seconds(2))
     report("A scalar function", costs, " µs a case")
     report("Two workers against one", ratios, " times")
     report("Two bare processes against one, as this machine allows", bare, " times")

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from haunch.models.isolation.process import EndedError
 _DEFAULT_LIMIT = 24 * 3600.0
 _FEW = 16  # Halving a batch of this size costs more than solving its cases one by one.
 _MOST_SENT = 8192
+_FIRST_SECONDS = 0.1  # These cases may be far slower than those that gave the pace.
 _GROWTH = 8
 
 
@@ -33,7 +35,7 @@ class Caller:
         self._isolated = isolated or job.time_limit is not None
         self._limit = job.time_limit or _DEFAULT_LIMIT
         self._pace = pace  # seconds a case, or 0 if not known
-        self._most = count if pace else 1  # in the next batch
+        self._most = int(_FIRST_SECONDS / pace) if pace else 1  # cases in the next batch
         self._suspects_end = 0  # A bad case lies between `done` and here.
         self._endings = 0  # how often the next case has ended its process
         self.done = 0
@@ -70,7 +72,8 @@ class Caller:
         else:
             with suppress(EndedError), solver_process(self._job) as process:
                 started = time.perf_counter()
-                (reply,) = process.call(solver.calls(values, size, together=True), 0, self._limit)
+                calls = solver.calls(values, size, together=True)
+                ((reply,),) = process.call(calls, 0, self._limit)
         took = time.perf_counter() - started
         self.seconds += took
         if isinstance(reply, dict):
@@ -85,22 +88,35 @@ class Caller:
         try:
             with solver_process(self._job) as process:
                 started = time.perf_counter()
-                for reply in process.call(calls, seconds, self._limit):
-                    yield self._finish_case(), reply
+                for replies in process.call(calls, seconds, self._limit):
+                    for count, reply in _merged(replies):
+                        yield self._finish(count), reply
         except EndedError as ended:
             self._endings += 1
             if self._endings >= ended.attempts and self.done < cases.stop:
-                yield self._finish_case(), ended.failure
+                yield self._finish(1), ended.failure
         self.seconds += time.perf_counter() - started
 
-    def _finish_case(self) -> slice:
-        self.done += 1
+    def _finish(self, count: int) -> slice:
+        self.done += count
         self._endings = 0
-        return slice(self.done - 1, self.done)
+        return slice(self.done - count, self.done)
 
     def _next(self, size: int) -> tuple[slice, dict[str, Any]]:
         cases = slice(self.done, min(self.done + size, self._count))
         return cases, select(self._values, cases)
+
+
+def _merged(replies: list[Any]) -> Iterator[tuple[int, Any]]:
+    """Runs of one-case replies that have the same outputs, or the same failure, as one reply."""
+    for key, group in groupby(replies, lambda each: each if type(each) is Failure else each.keys()):
+        run = list(group)
+        if isinstance(key, Failure):
+            yield len(run), key
+        else:
+            columns = {name: np.array([each[name] for each in run]) for name in key}
+            # A built-in model's replies are arrays of one case.
+            yield len(run), {name: c[:, 0] if c.ndim > 1 else c for name, c in columns.items()}
 
 
 def select(values: Mapping[str, Any], cases: Any) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import numpy as np
 from numcodecs import VLenUTF8, Zstd
 from numpy.typing import DTypeLike, NDArray
 
-ZSTD_LEVEL = 1
+ZSTD_LEVEL = -1  # Level 1 takes half as long again, to save 4 % on computed numbers.
 
 Stamp = tuple[int, int]  # a file's length, and its checksum or -1 if that is wrong
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+import dask
 from distributed import Client, LocalCluster
 
 from haunch.dispatch.clusters.connection import Connection
@@ -13,6 +14,14 @@ from haunch.errors import RunError
 from haunch.names import counted
 
 _SET_BY_DASK = ("_NUM_THREADS", "PYTHONHASHSEED", "MALLOC_TRIM_THRESHOLD_", "__DASK_PARENT_PID")
+
+# These only feed the dashboard, and take several per cent of a core in every process.
+_NO_MONITORING = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "500ms",
+}
 
 
 class LocalProcesses:
@@ -47,6 +56,7 @@ def local_client(workers: int) -> Iterator[Client]:
     """Worker processes on this machine, with every socket on loopback."""
     with (
         _caller_undisturbed(),
+        dask.config.set(_NO_MONITORING),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -70,6 +70,8 @@ def _make_calls(call: Call, calls: Calls, seconds: float, send: Callable[[object
         except BaseException as error:
             reply = _explain(error)
         send(reply)
+        if type(reply) is Refusal:
+            raise EOFError
         if time.monotonic() > deadline:
             break
     with suppress(OSError, ValueError):

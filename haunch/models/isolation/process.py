@@ -9,7 +9,6 @@ import subprocess
 import sys
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -25,6 +24,7 @@ from haunch.models.isolation.messages import LENGTH, Calls, Failure, Refusal, fr
 _LOAD_SECONDS = 600
 _WAIT_SLICE = 0.25
 _ATTEMPTS = 3
+_LAST = framed(None)
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
     "from haunch.models.isolation.child import main; main()"
@@ -57,7 +57,7 @@ class SolverProcess:
             self._start()
             try:
                 self._send(load)
-                self.greeting = self._receive(_LOAD_SECONDS)
+                (self.greeting,) = self._receive(_LOAD_SECONDS)
                 return
             except BaseException as error:
                 self.close()
@@ -78,11 +78,19 @@ class SolverProcess:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
-    def call(self, calls: Calls, seconds: float, limit: float) -> Iterator[Any]:
-        """Yield each call's outputs or `Failure`. No call but the first starts after `seconds`."""
+    def call(self, calls: Calls, seconds: float, limit: float) -> Iterator[list[Any]]:
+        """Yield each call's outputs or `Failure`, several at a time if they come quickly.
+
+        No call but the first starts after `seconds`.
+        """
         self._send((calls, seconds))
-        while (reply := self._receive(limit)) is not None:
-            yield reply
+        while True:
+            replies = self._receive(limit)
+            is_last = replies[-1] is None
+            if replies := replies[:-1] if is_last else replies:
+                yield replies
+            if is_last:
+                return
 
     def kill(self) -> None:
         """End the process, and any programs that it started."""
@@ -126,7 +134,7 @@ class SolverProcess:
         self._lifeline = [ours]
         self._blocks: SimpleQueue[bytes] = SimpleQueue()
         self._unread = bytearray()
-        self._replies: deque[Any] = deque()
+        self._refusal: Refusal | None = None
         threading.Thread(
             target=_read_all, args=(self._process.stdout, self._blocks), daemon=True
         ).start()
@@ -136,24 +144,28 @@ class SolverProcess:
             self._requests.write(framed(message))
             self._requests.flush()
 
-    def _receive(self, limit: float) -> Any:
-        while not self._replies:
+    def _receive(self, limit: float) -> list[Any]:
+        """All the replies that have come, and at least one."""
+        replies: list[Any] = []
+        while not replies and self._refusal is None:
             self._unread += self._next_block(limit)
-            self._unpack()
-        reply = self._replies.popleft()
-        if type(reply) is Refusal:
-            raise UnavailableError(reply.message)
-        return reply
+            replies = self._unpack()
+            if replies and type(replies[-1]) is Refusal:  # Nothing follows one.
+                self._refusal = replies.pop()
+        if self._refusal and not replies:
+            raise UnavailableError(self._refusal.message)
+        return replies
 
-    def _unpack(self) -> None:
-        data, start = self._unread, 0
-        while len(data) - start >= LENGTH.size:
-            end = start + LENGTH.size + LENGTH.unpack_from(data, start)[0]
-            if end > len(data):
-                break
-            self._replies.append(pickle.loads(data[start + LENGTH.size : end]))
+    def _unpack(self) -> list[Any]:
+        data, start, replies = self._unread, 0, []
+        size, header, length_at = len(data), LENGTH.size, LENGTH.unpack_from
+        while (
+            start + header <= size and (end := start + header + length_at(data, start)[0]) <= size
+        ):
+            replies.append(pickle.loads(data[start + header : end]))
             start = end
         del data[:start]
+        return replies
 
     def _next_block(self, limit: float) -> bytes:
         # Counted in slices, so that time spent suspended does not count against a case.
@@ -185,9 +197,11 @@ def _ending(code: int) -> EndedError:
 
 
 def _read_all(stream: Any, blocks: SimpleQueue[bytes]) -> None:
+    small = 0  # blocks in a row, within one request
     with stream:
         while block := os.read(stream.fileno(), 2**20):
             blocks.put(block)
-            if len(block) < 2**12:
-                time.sleep(0.002)  # Waking for each quick case would cost more than the case.
+            small = 0 if len(block) > 2**15 or block.endswith(_LAST) else small + 1
+            if small > 2:  # Waking for each quick case would cost more than the case.
+                time.sleep(min(small, 15) / 1000)
     blocks.put(b"")

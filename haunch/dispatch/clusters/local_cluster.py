@@ -15,6 +15,7 @@ from haunch.names import counted
 
 _SET_BY_DASK = ("_NUM_THREADS", "PYTHONHASHSEED", "MALLOC_TRIM_THRESHOLD_", "__DASK_PARENT_PID")
 
+_STARTS = 3
 # These only feed the dashboard, and take several per cent of a core in every process.
 _NO_MONITORING = {
     "distributed.worker.profile.enabled": False,
@@ -38,12 +39,16 @@ class LocalProcesses:
     def connect(self, tasks: int) -> Iterator[Connection]:
         workers = min(self._workers, tasks)
         with ExitStack() as stack:
-            try:
-                client = stack.enter_context(local_client(workers))
-            except (OSError, RuntimeError) as error:
-                raise RunError(
-                    f"the worker processes did not start ({error}). Try fewer --workers."
-                ) from error
+            # Dask replaces a worker that is killed, unless that happens as it starts.
+            for attempt in range(1, _STARTS + 1):
+                try:
+                    client = stack.enter_context(local_client(workers))
+                    break
+                except (OSError, RuntimeError) as error:
+                    if attempt == _STARTS:
+                        raise RunError(
+                            f"the worker processes did not start ({error}). Try fewer --workers."
+                        ) from error
             yield Connection(
                 client,
                 capacity=workers,

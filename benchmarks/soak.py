@@ -107,7 +107,11 @@ class Soak:
         # A run rides out the loss of a worker or a solver process.
         assert process.returncode == 0 or (killed and way not in ("worker", "solver")), said
         assert "Traceback" not in said or way == "ctrl-c", said
-        self.check()
+        try:
+            self.check()
+        except AssertionError as error:
+            error.add_note(f"After the kill {way!r}, the run said: {said}")
+            raise
         return process.returncode == 0
 
     def await_moment(self, process, way):
@@ -138,25 +142,29 @@ class Soak:
         return False
 
     def check(self):
+        # The store comes first: a killed run's tasks may still be at work on a separate cluster.
+        exists = Stored.read(find_place(self.store)) is not None
+        now = self.right_cases() if exists else set()
         calls = [tuple(map(int, line.split())) for line in self.log.read_text().splitlines()]
         fresh, self.calls_seen = calls[self.calls_seen :], len(calls)
         assert self.stored.isdisjoint(fresh), "a stored case was solved again"
-        if Stored.read(find_place(self.store)) is None:
-            assert not self.stored, "the store is gone"
-            return
-        assert not haunch.verify(self.store).faults
-        rows = haunch.query(self.store, where="status != 'pending'")
-        assert (rows.status == "ok").all(), rows[rows.status != "ok"]
-        for row in rows.itertuples():
-            assert {"wave": row.wave, "decay": row.decay} == exact(row.x, row.y)
-        now = set(zip(rows.x, rows.y, strict=True))
         assert now >= self.stored, "a stored case was lost"
         self.stored = now
+        if not exists:
+            return
         # One chunk a worker can be in flight, and the trial.
         chunk = Stored.find(self.store).chunks.layout.chunk
         wasted = len(fresh) - len(now.intersection(fresh))
         assert wasted <= (WORKERS + 1) * max(chunk[0] * chunk[1], len(self.axes[1])), wasted
         self.tally["most wasted"] = max(self.tally["most wasted"], wasted)
+
+    def right_cases(self):
+        assert not haunch.verify(self.store).faults
+        rows = haunch.query(self.store, where="status != 'pending'")
+        assert (rows.status == "ok").all(), rows[rows.status != "ok"]
+        for row in rows.itertuples():
+            assert {"wave": row.wave, "decay": row.decay} == exact(row.x, row.y)
+        return set(zip(rows.x, rows.y, strict=True))
 
 
 def main():

@@ -72,8 +72,8 @@ def run(
         return
     try:
         solved = fill_store(loaded, place, choice, options)
-    except KeyboardInterrupt:
-        tell("Interrupted. Finished chunks are kept; run again, without --overwrite, to resume.")
+    except KeyboardInterrupt as interrupt:
+        tell(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ["Nothing was changed."])]))
         raise typer.Exit(130) from None
     earlier = f"; {loaded.cases - solved:,} were already stored" if solved < loaded.cases else ""
     seconds = time.monotonic() - started

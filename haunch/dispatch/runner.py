@@ -35,7 +35,6 @@ from haunch.store.writer import Writer, look_at, open_writer
 from haunch.study.study import Study
 
 _PASSES = 3
-_KEPT = "Finished chunks are kept; run again, without --overwrite, to resume."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +93,7 @@ def fill_store(
     with (
         access_reported(place, "written"),
         open_writer(place, study, overwrite=options.overwrite) as writer,
+        _interrupt_explained(writer),
     ):
         found = None if writer.start.origins is None else writer.take_stock()
         kept = found.finished_cases - options.retry_failed * found.failed_cases if found else 0
@@ -109,7 +109,7 @@ def fill_store(
             stream = Stream(connection)
             check_builds(stream)
             with (
-                _stop_explained(place, study),
+                _stop_explained(writer),
                 progress_bar(study.name, kept, study.cases, shown=options.progress) as progress,
             ):
                 _solve(writer, found, stream, progress, options)
@@ -173,12 +173,28 @@ def _reopen(
     return found
 
 
+def _advice(writer: Writer) -> str:
+    if writer.is_yet_to_overwrite:
+        return "The store still has its old results; run again with --overwrite to replace them."
+    return "Finished chunks are kept; run again, without --overwrite, to resume."
+
+
 @contextmanager
-def _stop_explained(place: Place, study: Study) -> Iterator[None]:
+def _interrupt_explained(writer: Writer) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(_advice(writer))
+        raise
+
+
+@contextmanager
+def _stop_explained(writer: Writer) -> Iterator[None]:
+    place, study = writer.place, writer.study
     try:
         yield
     except OSError as stop:
-        raise RunError(f"{explain_access(place, 'written', stop)} {_KEPT}") from stop
+        raise RunError(f"{explain_access(place, 'written', stop)} {_advice(writer)}") from stop
     except (RunError, TaskError) as stop:
         error = stop.__cause__ if isinstance(stop, TaskError) else stop
         if isinstance(error, UnavailableError):
@@ -188,4 +204,4 @@ def _stop_explained(place: Place, study: Study) -> Iterator[None]:
         else:
             said = " ".join(str(error).split())[:300]
             cause = f"{type(error).__name__}: {said}. Check that every worker has this Haunch."
-        raise RunError(f"{place}: the run stopped: {cause} {_KEPT}") from error
+        raise RunError(f"{place}: the run stopped: {cause} {_advice(writer)}") from error

@@ -10,7 +10,6 @@ from haunch.errors import InputError
 from haunch.models.functions.model import FunctionModel
 from haunch.names import quote
 from haunch.store.labels import rules, values_digest
-from haunch.store.metadata import foreign_members
 from haunch.store.stored import Stored
 from haunch.study.axes import Axis
 from haunch.study.expressions import is_expression, read_expression
@@ -46,7 +45,7 @@ def match_study(stored: Stored, study: Study) -> list[Indices]:
         raise InputError(
             f"{stored.place}: this store holds a different study ({listed}). {_REMEDY}"
         )
-    if is_extension(origins) and (added := foreign_members(stored)):
+    if is_extension(origins) and (added := stored.additions(unlisted_too=True)):
         raise InputError(
             f"{stored.place}: extending this store would lose what was added to it "
             f"({', '.join(added)}). Move that elsewhere, or choose another --store."

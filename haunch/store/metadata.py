@@ -69,7 +69,7 @@ def _zarr_files(
 
     earlier = old.members if old else {}
     kept = old.attributes if old else {}
-    added = foreign_members(old) if old else {}
+    added = old.additions(unlisted_too=bool(old.root_faults)) if old else {}
     coordinates += [name for name in kept.get("coordinates", "").split() if name in added]
     attributes = {key: value for key, value in kept.items() if key not in OPTIONAL_ATTRIBUTES}
     attributes |= study_attributes(study) | {key: kept[key] for key in kept.keys() & {"versions"}}
@@ -114,9 +114,3 @@ def _zarr_files(
     ours = {ROOT, *(f"{name}/{ROOT}" for name in (*described, *group.array_keys()))}
     ours -= {f"{name}/{ROOT}" for name in added}
     return {key: data.to_bytes() for key, data in files.items() if key in ours}
-
-
-def foreign_members(stored: Stored) -> dict[str, dict[str, Any]]:
-    """Arrays and groups that the user has added."""
-    ours = {*stored.variables, *stored.coordinates}
-    return {name: each for name, each in stored.members.items() if name not in ours}

@@ -19,7 +19,7 @@ from haunch.store.layout import LEDGER, ROOT, ROOT_COPY, Layout, blank, chunk_ke
 from haunch.store.location import StorePath, access_reported, default_store, find_place
 from haunch.store.places import Place
 from haunch.store.receipts import Fault
-from haunch.store.staging import current
+from haunch.store.staging import STAGE, current
 from haunch.study.parameters import FAILURE_MESSAGE
 
 _STRUCTURE = ("shape", "data_type", "chunk_grid", "fill_value", "dimension_names")
@@ -93,8 +93,18 @@ class Stored:
         """The metadata of every array and group within, the user's own too."""
         if consolidated := self._root.get("consolidated_metadata"):
             return dict(consolidated["metadata"])
-        found = {name: self._own_metadata(name) for name in self.place.names_in()}
-        return {name: each for name, each in found.items() if each is not None}
+        return self._members_on_disk()
+
+    def additions(self, *, unlisted_too: bool) -> dict[str, dict[str, Any]]:
+        """The arrays and groups that the user has added. The root may not list them all."""
+        found = (self._members_on_disk() if unlisted_too else {}) | self.members
+        ours = {*self.variables, *self.coordinates, FAILURE_MESSAGE, STAGE}
+        return {
+            name: each
+            for name, each in found.items()
+            # A killed run may have left one of its function's outputs unlisted.
+            if name not in ours and each.get("attributes") != {"units": "", "long_name": name}
+        }
 
     @property
     def outputs(self) -> list[str]:
@@ -152,15 +162,12 @@ class Stored:
     def misleading_faults(self) -> Iterator[Fault]:
         """Damage outside the chunks that would put numbers under the wrong labels."""
         yield from self.root_faults
-        if self.ledger is None:
+        if self.chunks is None:
             return
-        if not all(self._has_our_form(name, self.ledger.layout) for name in self.variables):
+        if not all(self._has_our_form(name, self.chunks.layout) for name in self.variables):
             yield Fault(ROOT, "altered")
-        yield from self.coordinate_faults()
-
-    def coordinate_faults(self) -> Iterator[Fault]:
         for name in self.coordinates:
-            if self.values(name) is None:
+            if self.ledger and self.values(name) is None:
                 key = chunk_key(name, (0,))
                 yield Fault(key, "missing" if self.place.get(key) is None else "altered")
 
@@ -178,6 +185,10 @@ class Stored:
                     unseal(file or b"")
             except ValueError:
                 yield Fault(key, "missing" if file is None else "altered")
+
+    def _members_on_disk(self) -> dict[str, dict[str, Any]]:
+        found = {name: self._own_metadata(name) for name in self.place.names_in()}
+        return {name: each for name, each in found.items() if each is not None}
 
     def _own_metadata(self, name: str) -> dict[str, Any] | None:
         with suppress(ValueError):

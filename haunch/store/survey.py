@@ -81,7 +81,7 @@ def verify(store: StorePath) -> Verification:
             'check it against. Verify the store that "haunch run" wrote.'
         )
     with access_reported(stored.place, "read"):
-        faults = [*stored.misleading_faults(), *stored.coordinate_faults(), *stored.spare_faults()]
+        faults = [*stored.misleading_faults(), *stored.spare_faults()]
         found = survey(stored.chunks, stored.variables)
     return Verification(
         chunks=stored.chunks.layout.size,

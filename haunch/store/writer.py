@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from haunch.errors import InputError
+from haunch.errors import InputError, RunError
 from haunch.models.status import Status
 from haunch.store.chunks import Chunks, Solved
 from haunch.store.comparison import is_extension, match_study
@@ -60,7 +60,6 @@ def uncompressed_bytes(study: Study) -> int:
 @contextmanager
 def open_writer(place: Place, study: Study, *, overwrite: bool) -> Iterator["Writer"]:
     with place.claimed() as check_claim:
-        look_at(place, study, overwrite=overwrite)
         move_into_place(place)
         yield Writer(place, study, look_at(place, study, overwrite=overwrite), check_claim)
 
@@ -74,7 +73,9 @@ class Writer:
 
     def __post_init__(self) -> None:
         self._token = uuid.uuid4().hex.encode()
+        self._has_token = False
         self._variables: list[str] = []
+        self.is_yet_to_overwrite = self.start.stored is not None and self.start.origins is None
         self.chunks: Chunks
 
     @property
@@ -126,6 +127,7 @@ class Writer:
             with suppress(OSError):  # On a full disk, this gives the space back.
                 move_into_place(self.place)
             raise
+        self.is_yet_to_overwrite = False
         move_into_place(self.place)
         self.chunks = Chunks(self.place, layout)
         self._lock_out_old_tasks()
@@ -140,7 +142,7 @@ class Writer:
         return np.flatnonzero(self.chunks.column(chunk, index, "status") == Status.PENDING)
 
     def add(self, index: Index, solved: Solved) -> None:
-        self.check_claim()
+        self._check_store()
         self.note_variables(solved.columns)
         self.chunks.add(index, solved)
 
@@ -155,7 +157,7 @@ class Writer:
 
     def finish(self) -> Survey:
         """Look once more at what the workers wrote, and mark the store if it is whole."""
-        self.check_claim()
+        self._check_store()
         found = self.look_again()
         self.note_variables(found.variables)
         if not found.unfinished:
@@ -170,7 +172,14 @@ class Writer:
     def _lock_out_old_tasks(self) -> None:
         """The tasks of a killed run may live on. They write only while its token is here."""
         self.place.put(STATE, self._token)
+        self._has_token = True
+
+    def _check_store(self) -> None:
+        self.check_claim()
+        if self._has_token and self.place.get(STATE) != self._token:
+            raise RunError("the store was moved, deleted or replaced. Give its path as --store.")
 
     def _record(self) -> None:
+        self._check_store()
         old = Stored.read(self.place)
         write_metadata(self.place, self.study, self.chunks.layout, self._variables, old)

@@ -92,6 +92,9 @@ def written_values(raw: object) -> list[object]:
     if not isinstance(raw, dict):
         return raw if isinstance(raw, list) else []
     values = [each for key, each in raw.items() if not find(key, ("num", "spacing"))]
+    if not (find("step", raw) and all(type(each) is int for each in values)):
+        # Its ends may be whole numbers, but what lies between them is not.
+        values = [str(each) if type(each) is int else each for each in values]
     return [each for value in values for each in (value if isinstance(value, list) else [value])]
 
 
@@ -129,12 +132,16 @@ def build_axis(
             raise InputError(f"{quote(labels[0])} stands among numbers. Give one kind of value.")
         return Axis(name, np.array(labels), None, description)
     assert not isinstance(parameter, Choice)
-    array = np.array([float(f"{each:.{_DIGITS}g}") for each in values]) + 0.0
+    array = np.array(list(map(rounded, values))) + 0.0
     if (given := array[~np.isnan(array)]).size:
         low, high = (checked(float(end), parameter) for end in (given.min(), given.max()))
         if low < 0:  # NumPy's ranges pass zero at a rounding error's distance.
             array[np.abs(array) < 1e-14 * min(-low, high)] = 0
     return Axis(name, array, parameter.unit if parameter else _free_unit(written), description)
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}") if abs(value) < 1e308 else value
 
 
 def refuse_repeated_values(axis: Axis) -> None:

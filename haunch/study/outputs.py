@@ -33,7 +33,7 @@ class Derived(NamedTuple):
     def evaluate(self, values: Mapping[str, ArrayLike], outputs: Collection[str]) -> Array:
         """A comparison would turn a missing output into 0, so the result is missing with it."""
         result = self.expression.numbers(values)
-        if "isnan" not in self.expression.normal_form():
+        if "id='isnan'" not in self.expression.normal_form():
             for name in set(self.expression.names).intersection(outputs):
                 result = np.where(np.isnan(values[name]), np.nan, result)
         return result

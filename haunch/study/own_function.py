@@ -1,24 +1,29 @@
 """Match what a study gives to what a user's function takes."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from haunch.errors import InputError, located
 from haunch.models.declaration import Choice, Output
 from haunch.models.functions.code import ANY_NAME, Argument, Code
-from haunch.models.functions.model import Function, FunctionModel, read_signature
+from haunch.models.functions.model import Function, FunctionModel, inspect_function
 from haunch.names import find, is_plain_name, match, quote
+from haunch.study.axes import rounded
 from haunch.study.document import Document
 from haunch.study.expressions import is_expression
+from haunch.study.limits import MAX_AXIS_VALUES
 from haunch.study.outputs import ALWAYS_KEPT
 from haunch.study.parameters import NAME_RULE, RESERVED, Varying
+from haunch.study.sheets.headings import is_familiar_unit
 from haunch.study.tables import label, refuse_repeats
 from haunch.study.units import check_si_unit, looks_numeric
 
 
 def declare_function(code: Code, document: Document, varying: Sequence[Varying]) -> FunctionModel:
     with located("model"):
-        signature = read_signature(code)
+        code, signature = inspect_function(code)
+        _refuse_alike(signature)
     given = [
         Varying(key, f"[parameters] {label(key)}", [raw])
         for key, raw in document.parameters.items()
@@ -36,6 +41,8 @@ def declare_function(code: Code, document: Document, varying: Sequence[Varying])
                 literals[name] = _literal(raw)
                 continue
             kinds[name] = _kind(signature.get(name, Argument(False, "")).kind, each.written)
+            if kinds[name] in ("int", "whole"):
+                _refuse_rounded(each.written, is_fixed=each.key in document.parameters)
         if kinds[name] == "str":
             labels = tuple(dict.fromkeys(_label(raw) for raw in each.written if raw is not None))
             choices.append((Choice(name, name, labels, next(iter(labels), "")),))
@@ -62,6 +69,42 @@ def declare_function(code: Code, document: Document, varying: Sequence[Varying])
     )
 
 
+def _refuse_alike(signature: Mapping[str, Argument]) -> None:
+    seen: dict[str, str] = {}
+    for name in signature:
+        if (other := seen.setdefault(name.casefold(), name)) != name:
+            raise InputError(
+                f"the function takes both {other} and {name}, but letter case does not count in a "
+                "study. Rename one, or wrap the function."
+            )
+
+
+def _refuse_rounded(written: Sequence[object], *, is_fixed: bool) -> None:
+    for each in written:
+        if type(each) is int and (abs(each) > 2**53 if is_fixed else rounded(each) != each):
+            raise InputError(
+                f"{quote(each)} has too many digits to be kept. "
+                "Write it in quotes, and annotate the argument str."
+            )
+
+
+def refuse_altered(parameters: object) -> None:
+    """A study holds only what TOML can, and a function must not be given something else instead."""
+    parts: Collection[object] = ()
+    is_altered = bool(getattr(parameters, "ndim", 0))
+    if isinstance(parameters, Mapping):
+        is_altered, parts = not all(isinstance(key, str) for key in parameters), parameters.values()
+    elif isinstance(parameters, list | tuple):
+        is_altered, parts = len(parameters) > MAX_AXIS_VALUES, parameters
+    if is_altered:
+        raise InputError(
+            "[parameters]: an array, a very long list or a dict with keys other than text would "
+            "not reach the function as it is. Bind it with functools.partial, or sweep it."
+        )
+    for each in parts:
+        refuse_altered(each)
+
+
 def _label(raw: object) -> str:
     return raw if isinstance(raw, str) else quote(raw)
 
@@ -70,7 +113,9 @@ def _kind(declared: str, written: Sequence[object]) -> str:
     """Unless the signature says otherwise, a value arrives as the kind that it was written as."""
     values = [each for each in written if each is not None]
     texts = [each for each in values if isinstance(each, str) and not is_expression(each)]
-    labels = [each for each in texts if not looks_numeric(each)]
+    labels = [
+        each for each in texts if not looks_numeric(each) or (not declared and _is_code(each))
+    ]
     if declared == "str" or (labels and not declared and len(texts) == len(values)):
         return "str"
     if labels:
@@ -82,7 +127,13 @@ def _kind(declared: str, written: Sequence[object]) -> str:
     if declared:
         return declared
     types = {type(each) for each in values}
-    return "bool" if types == {bool} else "whole" if types == {int} else "float"
+    return "bool" if types == {bool} else "whole" if int in types else "float"
+
+
+def _is_code(text: str) -> bool:
+    """Such as "2D" or "1st", which would be two debye and one stone; but not "200mm"."""
+    found = re.fullmatch(r"\d+([a-zA-Z]+)", text.strip())
+    return found is not None and not (is_familiar_unit(found[1]) or found[1] in ("s", "min"))
 
 
 def _literal(raw: Any) -> Any:

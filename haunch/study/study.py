@@ -22,7 +22,7 @@ from haunch.study.fits import FitTable, fit_place, plan_fit, read_fit_tables
 from haunch.study.grid import Grid
 from haunch.study.outputs import bind_derived, choose_outputs, read_derived
 from haunch.study.overrides import apply_overrides
-from haunch.study.own_function import declare_function
+from haunch.study.own_function import declare_function, refuse_altered
 from haunch.study.parameters import ParameterReader, Varying
 from haunch.study.sweep.reading import build_axes, read_entries
 from haunch.study.values import read_value
@@ -176,8 +176,11 @@ class Study:
 
 
 def _read_document(table: Mapping[str, Any]) -> Document:
-    if isinstance(table, Mapping) and callable(table.get("model")):
-        table = {**table, "model": function_name(table["model"])}
+    if isinstance(table, Mapping):
+        if callable(model := table.get("model")) or names_a_function(str(model)):
+            refuse_altered(table.get("parameters"))
+        if callable(model):
+            table = {**table, "model": function_name(model)}
     return Document.read(plain(table))
 
 

@@ -1,6 +1,7 @@
 """A user's own function as the model."""
 
 import functools
+import importlib
 import json
 import os
 import pickle
@@ -166,6 +167,69 @@ def test_a_changed_source_never_returns_old_numbers(run, package, tmp_path, file
     assert run(package / "s.toml", overwrite=True).y[0] == (3 if file == "model.py" else 11)
 
 
+@pytest.mark.parametrize(
+    "fetch",
+    [
+        "sys.path.insert(0, HERE + '/lib'); import helper",
+        "sys.path.append(HERE + '/lib'); helper = importlib.import_module('hel' + 'per')",
+    ],
+)
+def test_a_module_found_only_by_running_is_sent_and_watched(run, tmp_path, fetch):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/helper.py").write_text("K = 1")
+    (tmp_path / "mine.py").write_text(
+        f"import sys, importlib, os\nHERE = os.path.dirname(__file__)\n{fetch}\n"
+        "def solve(x): return {'y': helper.K * x}"
+    )
+
+    def study():
+        return haunch.Study(model="mine.py:solve", sweep={"x": [2]}, folder=tmp_path)
+
+    first = study()
+    (tmp_path / "lib/helper.py").write_text("K = 1000")
+    assert run(first).y.item() == 2
+    with pytest.raises(haunch.InputError, match=r"the source of helper\.py has changed"):
+        run(study())
+
+
+def test_a_file_in_a_package_and_a_name_that_python_has_taken(run, package):
+    (package / "parts/inner.py").write_text("from . import more\ndef f(x): return {'y': more.BY}")
+    assert run(haunch.Study(model="parts/inner.py:f", sweep={"x": [1]}, folder=package)).y == 1
+    (package / "profile.py").write_text("DEPTH = 1")
+    (package / "factors.py").write_text("import profile")
+    with pytest.raises(haunch.InputError, match=r"profile\.py has the name of one of Python's"):
+        haunch.Study.load(package / "s.toml")
+
+
+def test_a_value_set_in_another_module_counts(run, package, monkeypatch):
+    monkeypatch.syspath_prepend(package)
+    monkeypatch.delitem(sys.modules, "factors", raising=False)
+    factors = importlib.import_module("factors")
+    study = {"model": lambda x: {"y": factors.SCALE * x}, "sweep": {"x": [1]}}
+    factors.SCALE = 70
+    assert run(study).y == 70
+    factors.SCALE = 71
+    with pytest.raises(haunch.InputError, match="has changed"):
+        run(study)
+
+
+def test_one_number_for_many_cases_is_not_spread_over_them(run):
+    study = {"model": lambda x: {"y": np.min([x, 2 * x])}, "sweep": {"x": range(1, 200)}}
+    results = run(study | {"vectorised": True}, chunk_size=100)
+    assert (results.y == results.x).all()
+
+
+def test_a_values_type_does_not_depend_on_its_neighbours(run):
+    def is_whole(x, code):
+        return {"whole": type(x) is int and code == "2D"}
+
+    def study(x):
+        return {"model": is_whole, "parameters": {"code": "2D"}, "sweep": {"x": x}}
+
+    assert run(study([1, 2.5, 3])).whole.values.tolist() == [1, 0, 1]
+    assert not run(study({"start": 1, "stop": 2, "num": 3}), "range.zarr").whole.any()
+
+
 def test_opening_a_store_runs_nothing_that_it_names(run, package, tmp_path, monkeypatch):
     run(package / "s.toml")
     (package / "model.py").write_text(f"open({str(tmp_path / 'imported')!r}, 'w')")
@@ -191,12 +255,18 @@ def test_a_function_object_counts_with_the_values_that_it_uses(run):
 
 
 SCRIPT = """
-import sys, haunch
+import functools, sys, haunch, numba
+@functools.lru_cache
+def one(): return 1
+@numba.vectorize
+def same(x): return x
+if sys.argv[2] == "3": same(1.0)
 class Section:
-    def area(self, depth): return 2 * depth
+    def area(self, depth): return 2 * depth * one()
+twice = [same]
 SHAPES = {"I", "box", "tee"}
 def solve(depth):
-    return {"area": Section().area(depth) * ("I" in SHAPES) * ("I" in {"I", "Z", "L"})}
+    return {"area": Section().area(depth) * len(twice) * ("I" in SHAPES) * ("I" in {"I", "Z", "L"})}
 study = {"model": solve, "sweep": {"depth": list(range(int(sys.argv[2])))}}
 print(haunch.run(study, cluster=sys.argv[1], progress=False).area.values.tolist())
 """
@@ -206,7 +276,7 @@ def test_a_scripts_own_function_resumes_in_another_process(client, tmp_path):
     for count in (2, 3):
         (tmp_path / "sweep.py").write_text("\n" * count + SCRIPT)
         done = subprocess.run(
-            [sys.executable, "sweep.py", client.scheduler.address, str(count)],
+            [sys.executable, "./" * count + "sweep.py", client.scheduler.address, str(count)],
             cwd=tmp_path,
             env=os.environ | {"PYTHONHASHSEED": str(count)},
             capture_output=True,
@@ -228,6 +298,10 @@ def test_a_scripts_own_function_resumes_in_another_process(client, tmp_path):
         ("import haunch; haunch.Study(model=__file__ + ':f')", {}, "__main__"),
         ("def solve(xs): ...", {}, 'no such parameter. Did you mean "xs"'),
         ("def solve(x, depth): ...", {}, "needs depth"),
+        ("def solve(x, D=1, d=2): ...", {}, "both D and d"),
+        ("def solve(x): ...", {"sweep": {"x": [1700000000123]}}, "too many digits"),
+        ("def solve(x, w): ...", {"parameters": {"w": np.ones(2)}}, "functools.partial"),
+        ("def solve(x, w): ...", {"parameters": {"w": {1: 2}}}, "functools.partial"),
         ("def solve(x: int): ...", {"sweep": {"x": [1.5]}}, "takes an int"),
         ("def solve(x): ...", {"derived": {"z": "2 * y"}}, "List what the function returns"),
         ("def solve(x): ...", {"outputs": ["y"], "units": {"y": "kN"}}, 'Give "N"'),
@@ -249,6 +323,8 @@ def test_a_function_that_workers_cannot_load_costs_no_results(run, tmp_path):
     (tmp_path / "mine.py").write_text(f"open({str(tmp_path / 'data')!r})\ndef solve(x): ...")
     study = haunch.Study(model="mine.py:solve", sweep=EIGHT, folder=tmp_path)
     (tmp_path / "data").unlink()
-    with pytest.raises(RunError, match=r"a worker cannot run.*FileNotFoundError"):
+    with pytest.raises(
+        RunError, match=r"a worker cannot run.*FileNotFoundError.*again with --overwrite"
+    ):
         run(study, overwrite=True)
     assert files_in(tmp_path / "store.zarr") == before

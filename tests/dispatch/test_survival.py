@@ -138,3 +138,15 @@ def test_a_full_disk_loses_nothing_in_a_run_or_an_extension(run, tmp_path):
         xr.testing.assert_identical(haunch.open_results(store), whole)
         resize("4m")
         xr.testing.assert_identical(run(study(22), store), run(study(22), "clean.zarr"))
+
+
+def test_a_store_that_is_moved_during_its_run_can_be_resumed_there(run, tmp_path):
+    log = tmp_path / "log"
+    study = function_study("product", parameters={"log": log, "pause": 0.1}, sweep={"x": range(20)})
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(run, study)
+        daemons.wait_until(lambda: len(calls_in(log)) > 4)
+        (tmp_path / "store.zarr").rename(tmp_path / "moved.zarr")
+        with pytest.raises(RunError, match="moved, deleted or replaced"):
+            running.result()
+    assert (run(study, "moved.zarr").status == 1).all()

@@ -155,3 +155,13 @@ def test_what_a_user_adds_is_not_lost(run, store):
         run(longer)
     assert "twice" not in run(longer, overwrite=True)
     assert (store / "notes.txt").read_text() == "mine"
+
+
+def test_an_array_that_the_root_does_not_list_is_not_lost_either(run, store):
+    zarr.open_group(store).create_array("tests", shape=(2,), dtype=float)
+    (store / "notes/c").mkdir(parents=True)
+    (store / "notes/c/main.c").write_text("mine")
+    with pytest.raises(haunch.InputError, match=r"would lose what was added to it \(tests\)"):
+        run(STUDY | {"sweep": STUDY["sweep"] | {"taper_ratio": [1, 2, 3, 4]}})
+    run(STUDY, overwrite=True)
+    assert (store / "notes/c/main.c").exists()

@@ -209,3 +209,10 @@ def test_mistakes(keys, message):
 def test_set_reaches_into_an_axis():
     tables = {"model": "portal", "sweep": {"case": {"sample": "sobol", "num": 4, **SPACE}}}
     assert haunch.Study.from_dict(tables, {"case.num": 16}).sizes == {"case": 16}
+
+
+def test_kept_labels_that_look_like_numbers_stay_as_written(tmp_path):
+    (tmp_path / "t.csv").write_text("id,taper_ratio\n007,1\n1E3,2")
+    sweep = {"case": {"table": "t.csv", "keep": ["id"]}}
+    study = haunch.Study(model="portal", parameters=FRAME, sweep=sweep, folder=tmp_path)
+    assert values(study)["id"].tolist() == ["007", "1E3"]

@@ -4,14 +4,14 @@ import inspect
 import pickle
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from haunch.errors import InputError
-from haunch.models.functions.sources import Collector, Importer, Source
+from haunch.models.functions.sources import Collector, Importer, Source, is_users
 from haunch.names import quote, suggest
 
 ANY_NAME = "**"
@@ -20,6 +20,12 @@ ANY_NAME = "**"
 class Argument(NamedTuple):
     required: bool
     kind: str  # "float", "int", "bool" or "str", as annotated or by its default; else ""
+
+
+class Inspection(NamedTuple):
+    arguments: dict[str, Argument]  # ANY_NAME stands for **keywords.
+    files: dict[str, str]  # of the user's modules that were imported but not sent
+    folders: list[str]  # that were added to the search path
 
 
 @dataclass(frozen=True)
@@ -51,9 +57,29 @@ class Code:
             raise InputError(f"{self.attribute} is not a function. Name one.")
         return function  # type: ignore[no-any-return]
 
-    def arguments(self) -> dict[str, Argument]:
-        """The function's signature. ANY_NAME stands for **keywords."""
-        function = self.load()
+    def inspect(self) -> Inspection:
+        known, path = set(sys.modules), list(sys.path)
+        arguments = self._arguments(self.load())
+        files = {
+            name: file
+            for name, module in list(sys.modules.items())
+            if name not in known
+            and isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
+            if name not in self.sources and is_users(name, file)
+        }
+        return Inspection(arguments, files, [each for each in sys.path if each not in path])
+
+    def with_modules(self, found: Inspection) -> "Code":
+        """Add those that it imports by a computed name, or from a folder that it adds itself."""
+        collector = Collector([*map(Path, found.folders), self.folder])
+        collector.follow(self.sources)
+        for name, file in found.files.items():
+            collector.add_loaded(name, Path(file))
+        sources, digests = collector.sources | self.sources, collector.digests | dict(self.digests)
+        return replace(self, sources=sources, digests=digests)
+
+    @staticmethod
+    def _arguments(function: Callable[..., Any]) -> dict[str, Argument]:
         try:
             parameters = inspect.signature(function).parameters.values()
         except (TypeError, ValueError):  # Compiled functions may have no signature.
@@ -98,8 +124,14 @@ def code_by_name(model: str, folder: Path) -> Code:
             nearby = sorted(each.name for each in path.parent.glob("*.py"))
             raise InputError(f"there is no file {path}. {suggest(path.name, nearby)}")
         folder, home = path.parent, path.name
-        collector = Collector([folder])
-        module = collector.add_file(path)
+        parts = [path.stem]
+        while (folder / "__init__.py").is_file() and folder.name.isidentifier():
+            folder, parts = folder.parent, [folder.name, *parts]
+        collector = Collector([folder, path.parent])
+        if parts[1:] and "from ." in path.read_text("utf-8", errors="replace"):
+            collector.add(module := ".".join(parts))  # Its relative imports need its package.
+        else:
+            folder, module = path.parent, collector.add_file(path)
     else:
         module, folder = home, folder.resolve()
         collector = Collector([folder, Path.cwd()])

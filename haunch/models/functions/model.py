@@ -10,7 +10,7 @@ import numpy as np
 
 from haunch.errors import InputError
 from haunch.models.declaration import Declaration
-from haunch.models.functions.code import Argument, Code
+from haunch.models.functions.code import Argument, Code, Inspection
 from haunch.models.functions.returned import ResultReader
 from haunch.models.isolation.messages import Call, Calls
 from haunch.models.isolation.process import SolverProcess, UnavailableError
@@ -22,7 +22,7 @@ class Function:
 
     code: Code
     vectorised: bool
-    # Of the arguments that get numbers or labels. "whole": not annotated, but written as integers.
+    # Of the arguments that get numbers or labels. "whole": not annotated, but given integers.
     kinds: Mapping[str, str]
     literals: Mapping[str, Any]  # lists and tables, passed as they are written
     outputs: tuple[str, ...] | None  # None keeps all that it returns
@@ -93,10 +93,11 @@ class FunctionModel(Declaration):
                 yield [name], "it has no default"
 
 
-def read_signature(code: Code) -> dict[str, Argument]:
+def inspect_function(code: Code) -> tuple[Code, dict[str, Argument]]:
+    """Load it once, for its signature and for the modules that reading its text did not find."""
     try:
-        with SolverProcess(code.arguments) as process:
-            arguments: dict[str, Argument] = process.greeting
-            return arguments
+        with SolverProcess(code.inspect) as process:
+            found: Inspection = process.greeting
     except UnavailableError as error:
         raise InputError(f"{code.name}: {error}") from None
+    return code.with_modules(found), found.arguments

@@ -1,7 +1,9 @@
 """Check what a user's function returned, before any of it is stored."""
 
 from collections.abc import Collection, Mapping
-from numbers import Real
+from dataclasses import fields, is_dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -24,18 +26,11 @@ class ResultReader:
     def read(self, returned: Any, size: int | None) -> dict[str, Any]:
         """Floats, or with a `size`, arrays of that length."""
         if type(returned) is not dict:
-            returned = returned._asdict() if hasattr(returned, "_asdict") else returned
-            if not isinstance(returned, Mapping):
-                raise BadResultError(
-                    f"it is {type(returned).__name__}. Return a dict, as in {{'load': load}}."
-                )
+            returned = _as_mapping(returned)
         names = tuple(returned)
         if (kept := self._kept.get(names)) is None:
             kept = self._kept[names] = self._choose(names)
-        return {
-            name: value if type(value := returned[name]) is float else _numbers(name, value, size)
-            for name in kept
-        }
+        return {name: _numbers(name, returned[name], size) for name in kept}
 
     def _choose(self, names: tuple[Any, ...]) -> tuple[str, ...]:
         if self._wanted is not None:
@@ -43,6 +38,8 @@ class ResultReader:
                 if name not in names:
                     raise BadResultError(f"it has no {name}. {suggest(name, map(str, names))}")
             return (*self._wanted, *(each for each in names if each == ERROR_ESTIMATE.name))
+        if not names:
+            raise BadResultError("it is empty. Return a number for each output.")
         if len(names) > MAX_OUTPUTS:
             raise BadResultError(f"it has more than {MAX_OUTPUTS} outputs. List those to keep.")
         taken = set(self._taken)
@@ -60,18 +57,34 @@ class ResultReader:
         return tuple(map(str, names))
 
 
+def _as_mapping(returned: Any) -> Mapping[Any, Any]:
+    if is_dataclass(returned):
+        return {each.name: getattr(returned, each.name) for each in fields(returned)}
+    if hasattr(returned, "_asdict"):
+        return dict(returned._asdict())
+    if not hasattr(returned, "items"):  # as pandas' and xarray's tables have too
+        kind = type(returned).__name__
+        raise BadResultError(f"it is {kind}. Return a dict, as in {{'load': load}}.")
+    return dict(returned.items())
+
+
 def _numbers(name: str, value: Any, size: int | None) -> Any:
-    if value is None or isinstance(value, Real):
-        return np.nan if value is None else float(value)
+    if size is None and isinstance(value, float):
+        return float(value)
     if any(str(getattr(value, each, "1")) not in ("1", "") for each in ("units", "unit")):
         raise BadResultError(f"{name} carries a unit. Return plain SI numbers.")
-    array = np.asanyarray(value)
+    try:
+        is_number = isinstance(value, int | Decimal | Fraction)
+        array = np.asanyarray(np.nan if value is None else float(value) if is_number else value)
+    except (OverflowError, ValueError):
+        array = np.array(None)
     if array.dtype.kind not in "fiub":
         kind = "complex" if array.dtype.kind == "c" else type(value).__name__
         raise BadResultError(f"{name} is {kind}, not a real number. Leave it out of the outputs.")
     array = np.array(np.ma.filled(array.astype(np.float64), np.nan))
-    if array.size == 1 and (size in (None, 1) or not array.ndim):
+    if array.size == 1 and size in (None, 1):
         return array.item()
+    # One number for many cases is more often np.min for np.minimum than a constant.
     if array.shape != (size,):
         raise BadResultError(
             f"{name} has the shape {array.shape}. Return one number a case for each output."

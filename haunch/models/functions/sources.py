@@ -5,9 +5,8 @@ import hashlib
 import importlib.abc
 import importlib.util
 import sys
-import sysconfig
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
@@ -15,6 +14,7 @@ from types import CodeType
 from typing import NamedTuple
 
 from haunch.errors import InputError
+from haunch.models.isolation.libraries import is_installed
 
 _OURS = ("haunch", "haunch_solver", "__main__")
 _MOST_CHARACTERS = 5_000_000
@@ -35,9 +35,11 @@ class Collector:
 
     def __init__(self, folders: Iterable[Path]) -> None:
         importlib.invalidate_caches()
-        self._path = [*map(str, folders), *sys.path]
+        self._folders = list(map(str, folders))
+        self._path = [*self._folders, *sys.path]
         self._seen: dict[str, ModuleSpec | None] = {}
         self._installed_package = ""
+        self._files: set[str] = set()
         self.sources: dict[str, Source] = {}
         self.digests: dict[str, str] = {}  # by file name, below the folder that it is imported from
 
@@ -53,6 +55,17 @@ class Collector:
         """Add the function's own module, even if it is installed. False if there is none."""
         self._installed_package = module.partition(".")[0]
         return self.add(module) is not None or _is_foreign(module)
+
+    def follow(self, sources: Mapping[str, Source]) -> None:
+        """Look for what these import, taking them as found."""
+        self._seen |= {name: None for name, each in sources.items() if each.folders is None}
+        self._files |= {each.path for each in sources.values()}
+        for name, source in sources.items():
+            self._follow(name, source)
+
+    def add_loaded(self, module: str, path: Path) -> None:
+        if self.add(module) is None and path.is_file():
+            self.digests[path.name] = digest(path.read_bytes())
 
     def add(self, module: str) -> ModuleSpec | None:
         if module in self._seen:
@@ -76,6 +89,11 @@ class Collector:
     def _find(self, module: str) -> ModuleSpec | None:
         parent, _, last = module.rpartition(".")
         if _is_foreign(module):
+            own = None if parent or module in _OURS else PathFinder.find_spec(module, self._folders)
+            if own and own.origin and not is_installed(own.origin) and self._is_new(own.origin):
+                raise InputError(
+                    f"{own.origin} has the name of one of Python's own modules. Rename it."
+                )
             return None
         if parent:
             above = self.add(parent)
@@ -87,7 +105,10 @@ class Collector:
         if spec is None or module == self._installed_package:
             return spec
         places = [spec.origin] if spec.origin else list(spec.submodule_search_locations or ())
-        return None if all(map(_is_installed, places)) else spec
+        return None if all(map(is_installed, places)) else spec
+
+    def _is_new(self, file: str) -> bool:
+        return str(Path(file).resolve()) not in self._files
 
     def _read(self, module: str, path: Path, folders: tuple[str, ...] | None, label: str) -> None:
         try:
@@ -97,14 +118,18 @@ class Collector:
         except (SyntaxError, UnicodeDecodeError):
             raise InputError(f"{path} is not text that Python reads. Save it as UTF-8.") from None
         self.sources[module] = Source(str(path), text, folders)
+        self._files.add(str(path))
         self.digests[label] = digest(text.encode())
         if sum(len(each.text) for each in self.sources.values()) > _MOST_CHARACTERS:
             raise InputError(
                 "the function's modules hold more than 5 MB of code, too much to send. Install "
                 "them on every machine, and call them from a small file."
             )
-        package = module if folders is not None else module.rpartition(".")[0]
-        for imported in _imports(text, package):
+        self._follow(module, self.sources[module])
+
+    def _follow(self, module: str, source: Source) -> None:
+        package = module if source.folders is not None else module.rpartition(".")[0]
+        for imported in _imports(source.text, package):
             self.add(imported)
 
 
@@ -128,12 +153,8 @@ def _is_foreign(module: str) -> bool:
     return top in sys.stdlib_module_names or top in _OURS
 
 
-def _is_installed(place: str) -> bool:
-    path = Path(place)
-    roots = (sysconfig.get_path(each) for each in ("stdlib", "purelib", "platlib"))
-    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(
-        path.is_relative_to(root) for root in roots
-    )
+def is_users(module: str, file: str) -> bool:
+    return not (_is_foreign(module) or is_installed(file))
 
 
 class Importer(importlib.abc.MetaPathFinder, importlib.abc.InspectLoader):

@@ -6,7 +6,6 @@ import os
 import pickle
 import signal
 import sys
-import sysconfig
 import threading
 import time
 import traceback
@@ -17,6 +16,7 @@ from typing import IO, Any
 
 from haunch.errors import InputError
 from haunch.models.declaration import BAD_RESULT, EXITED, RAISED
+from haunch.models.isolation.libraries import is_installed
 from haunch.models.isolation.messages import (
     LENGTH,
     BadResultError,
@@ -28,7 +28,6 @@ from haunch.models.isolation.messages import (
 )
 
 _LONGEST_MESSAGE = 300
-_LIBRARIES = tuple(sysconfig.get_path(each) for each in ("stdlib", "purelib", "platlib"))
 _FULL_DISK = (errno.ENOSPC, errno.EDQUOT)
 
 is_running = False
@@ -93,7 +92,8 @@ def _describe(error: BaseException) -> str:
     lines = [
         f" ({PurePath(file).name}, line {line})"
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if not (file := frame.f_code.co_filename).startswith((ours + os.sep, "<", *_LIBRARIES))
+        if not (file := frame.f_code.co_filename).startswith((ours + os.sep, "<"))
+        and not is_installed(file)
     ]
     try:
         text = _one_line(str(error))

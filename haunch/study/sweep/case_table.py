@@ -80,7 +80,7 @@ class CaseTable(Entry):
         cells, blanks_allowed = given.written, given.is_label and parameter is None
         if isinstance(parameter, Choice):
             cells = [text or None for text in column.texts()]
-        elif blanks_allowed and not column.unit and any(isinstance(each, str) for each in cells):
+        elif blanks_allowed and not column.unit and _holds_labels(column):
             return build_axis(name, column.texts(), None, ())
         elif column.unit:
             scale_to_si(column.unit, parameter and parameter.unit)
@@ -103,6 +103,13 @@ class CaseTable(Entry):
         return build_axis(name, values, parameter, cells)
 
 
+def _holds_labels(column: Column) -> bool:
+    """Also 007 or 1E3, which as numbers would not be what was written."""
+    return any(isinstance(each, str) for each in column.values()) or any(
+        re.fullmatch(r"0\d+|\d{13,}|\d+[eE]\d+", each) for each in column.texts()
+    )
+
+
 def _as_name(heading: str) -> str:
     """Such as web_depth for "Web depth"."""
     name = re.sub(r"[\s\-.]+", "_", heading.replace("'", "").replace("’", "")).strip("_")
@@ -119,6 +126,8 @@ def _written(column: Column) -> list[object]:
             return cell
         if column.unit:
             return f"{cell!r} {column.unit}"
-        return int(cell) if cell.is_integer() else cell
+        return int(cell) if is_whole else cell
 
-    return list(map(written, column.values()))
+    values = column.values()
+    is_whole = all(each.is_integer() for each in values if isinstance(each, float))
+    return list(map(written, values))

@@ -1,0 +1,88 @@
+"""Piecewise polynomials along a member, built by integrating their curvature twice.
+
+The unknowns of a field are its value and slope at the start, then the Legendre coefficients of its
+curvature in each element. Unlike nodal values, these stay well conditioned however short an element
+is, and a rigid motion has exactly no strain.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from haunch_solver.arrays import Array, Indices
+from haunch_solver.compilation import kernel
+
+
+class Rule(NamedTuple):
+    """Gauss points on [0, 1], between the two ends, which have no weight."""
+
+    points: Array
+    weights: Array
+    tail: Array  # values @ tail integrates from each point to 1
+    series: Array  # values @ series gives Legendre coefficients on [-1, 1]
+
+
+@cache
+def gauss_rule(count: int) -> Rule:
+    roots, weights = legendre.leggauss(count)
+    series = np.zeros((count + 2, count))
+    series[1:-1] = legendre.legvander(roots, count - 1) * weights[:, None] * (np.arange(count) + 0.5)
+    points = np.concatenate([[-1], roots, [1]])
+    tail = -legendre.legval(points, legendre.legint(series.T, lbnd=1)) / 2
+    return Rule((points + 1) / 2, np.pad(weights / 2, 1), tail, series)
+
+
+@kernel
+def evaluate_basis(nodes: Array, terms: int, elements: Indices, shares: Array) -> Array:
+    """Value, slope and curvature of each function, shape (3, case, point, 2 + elements × terms).
+
+    A point lies in one of `elements`, at one of `shares` of its length; both are (case, point).
+    """
+    cases, points = elements.shape
+    basis = np.zeros((3, cases, points, 2 + (nodes.shape[1] - 1) * terms))
+    p = np.empty(terms + 3)
+    for case in range(cases):
+        for point in range(points):
+            own, share = elements[case, point], shares[case, point]
+            length = nodes[case, own + 1] - nodes[case, own]
+            x = nodes[case, own] + share * length
+            basis[0, case, point, 0] = basis[1, case, point, 1] = 1.0
+            basis[0, case, point, 1] = x - nodes[case, 0]
+            for earlier in range(own):  # Only its first two terms move what lies beyond it.
+                h = nodes[case, earlier + 1] - nodes[case, earlier]
+                first = 2 + earlier * terms
+                basis[1, case, point, first] = h
+                basis[0, case, point, first] = h * (x - nodes[case, earlier] - h / 2)
+                basis[0, case, point, first + 1] = -h * h / 6
+            s, first = 2 * share - 1, 2 + own * terms
+            p[0], p[1] = 1.0, s
+            for k in range(1, terms + 1):
+                p[k + 1] = ((2 * k + 1) * s * p[k] - k * p[k - 1]) / (k + 1)
+            # The integral of P_k from -1 is (P_k+1 - P_k-1) / (2k + 1); here on [0, 1].
+            below, here = 0.0, share
+            for k in range(terms):
+                above = (p[k + 2] - p[k]) / (4 * k + 6)
+                twice = share * share / 2 if k == 0 else (above - below) / (4 * k + 2)
+                basis[2, case, point, first + k] = p[k]
+                basis[1, case, point, first + k] = length * here
+                basis[0, case, point, first + k] = length * length * twice
+                below, here = here, above
+    return basis
+
+
+@kernel
+def add_products(matrix: Array, row: int, column: int, a: Array, b: Array, weight: Array) -> None:
+    """Add Σ weight aᵀ b over the points to the block of `matrix` that starts at row and column."""
+    cases, points, size = a.shape
+    for case in range(cases):
+        for point in range(points):
+            factor, others = weight[case, point], b[case, point]
+            if factor != 0.0:
+                for i in range(size):
+                    scaled = factor * a[case, point, i]
+                    if scaled != 0.0:
+                        target = matrix[case, row + i, column : column + size]
+                        for j in range(size):
+                            target[j] += scaled * others[j]

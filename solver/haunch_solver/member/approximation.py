@@ -1,0 +1,195 @@
+"""Solve members once, with polynomials of one degree."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from haunch_solver.arrays import Array, Mask
+from haunch_solver.eigenvalues import Space, lowest_modes
+from haunch_solver.member.actions import Actions, AtNode, Spread
+from haunch_solver.member.description import Analysis, Members, column, take
+from haunch_solver.member.forms import Quadratic
+from haunch_solver.member.mesh import Mesh
+from haunch_solver.member.modes import Describer, Modes, lowest_of
+from haunch_solver.member.parts import Part, partition
+from haunch_solver.member.peaks import largest_size
+from haunch_solver.member.results import Fault, Kind, MemberSolution
+from haunch_solver.member.soltani import Soltani
+from haunch_solver.member.theory import T1, T2, Consistent, Forces
+
+_IN_PLANE = ("u", "w", "s")
+
+
+def approximate(members: Members, nodes: Array, terms: int, analysis: Analysis) -> MemberSolution:
+    """Its `error` is inf where a mode must exist but has not been found, and otherwise 0."""
+    problem = _Problem(members, nodes, terms, analysis)
+    patterns = problem.labels @ (8 ** np.arange(problem.labels.shape[1]))
+    if (patterns == patterns[0]).all():
+        return problem.solve()
+    # Each case is split in its own way, whatever the others in its batch.
+    solution = MemberSolution.empty(len(nodes), analysis)
+    for pattern in np.unique(patterns):
+        cases = np.flatnonzero(patterns == pattern)
+        part = _Problem(take(members, cases), nodes[cases], terms, take(analysis, cases))
+        solution.put(cases, part.solve())
+    return solution
+
+
+class _Problem:
+    def __init__(self, members: Members, nodes: Array, terms: int, analysis: Analysis) -> None:
+        self._analysis, self._cases = analysis, len(nodes)
+        self._mesh = Mesh(members, nodes, terms)
+        self._theory = theory = (Soltani if analysis.theory == "soltani" else Consistent)(
+            self._mesh, analysis
+        )
+        self._actions = Actions(theory)
+        self._restraints = self._actions.restraints()
+        self._growing, self._held = (self._actions.loads(constant=each) for each in (False, True))
+        self._elastic = theory.elastic()
+        self._kinetic = theory.kinetic() if analysis.vibration else Quadratic(self._mesh.weights)
+        self._describer = Describer(theory, self._elastic, analysis)
+        links = [*self._elastic.links(), *self._kinetic.links(), *theory.further_links()]
+        loads = [*self._growing, *self._held]
+        self.labels = partition(theory.fields, links, self._restraints, loads, self._cases)
+        self._springs = np.zeros((self._cases, len(members.restraints)))
+        for place, each in enumerate(members.restraints):
+            self._springs[:, place] = each.stiffness
+
+    def solve(self) -> MemberSolution:
+        analysis, theory = self._analysis, self._theory
+        solution = MemberSolution.empty(self._cases, analysis)
+        labels = dict(zip(theory.fields, self.labels[0].tolist(), strict=True))
+        parts = [
+            self._part([name for name in labels if labels[name] == label])
+            for label in sorted(set(labels.values()))
+        ]
+        growing, held = self._forces(parts, self._growing), self._forces(parts, self._held)
+        self._geometric, self._held_geometric = theory.geometric(growing), theory.geometric(held)
+        self._stable = np.ones(self._cases, np.bool_)
+        self._limits = self._shear_limits(growing, held)
+
+        if analysis.buckling or analysis.in_plane or (analysis.vibration and analysis.preload_is_ratio):
+            self._buckle(parts, solution)
+            self._critical_forces(growing, held, solution)
+            solution.error[np.isinf(solution.load_factor[:, 0]) & self._must_buckle(growing)] = np.inf
+        else:
+            for part in parts:
+                self._under_held_loads(part)
+        if analysis.vibration:
+            self._vibrate(parts, solution)
+        solution.fault[~self._stable] = Fault.BUCKLED_BY_CONSTANT_LOADS
+        for part in parts:
+            solution.fault = np.where((found := part.mechanism()) > 0, found, solution.fault)
+        return solution
+
+    def _part(self, fields: Sequence[str]) -> Part:
+        return Part(fields, self._mesh, self._elastic, self._restraints, self._springs)
+
+    def _forces(self, parts: Sequence[Part], loads: Sequence[AtNode | Spread]) -> Forces:
+        actions, basis = list(loads), self._mesh.basis
+        twist = [np.zeros(self._mesh.x.shape)] * 2
+        for part in parts:
+            if response := part.respond(loads):
+                moved, reactions = response
+                for number, size in zip(part.held, reactions.T, strict=True):
+                    actions.append(self._restraints[number].times(size[:, None]))
+                if "t" in part.fields:
+                    twist = [each.values(basis, part.fields, moved)[:, 0] for each in (T2, T1)]
+        return self._actions.forces(actions, (twist[0], twist[1]))
+
+    def _shear_limits(self, growing: Forces, held: Forces) -> tuple[Array, Array]:
+        """The factor at which N reaches G As somewhere, in compression and in tension.
+
+        Engesser's member buckles at the first, in a wave too short for any polynomial. Past the
+        second, Haringx's energy has roots that mean nothing.
+        """
+        never = np.full((self._cases, 1), np.inf)
+        if self._analysis.shear == "none":
+            return never, never
+        sign = -1 if self._analysis.shear == "engesser" else 1
+        spare = self._theory.shear_rigidity - sign * held.axial
+        self._stable &= (spare > 0).all(axis=1) | (sign > 0)
+        factors = np.where(sign * growing.axial > 0, spare / np.abs(growing.axial), np.inf)
+        limit = factors.min(axis=1, keepdims=True)
+        return (limit, never) if sign < 0 else (never, limit)
+
+    def _under_held_loads(self, part: Part) -> Space:
+        if not self._held_geometric.acts_on(part.fields):
+            return part.space
+        space, definite = part.space.stiffened(self._held_geometric.matrix(self._mesh.basis, part.fields))
+        self._stable &= definite
+        return space
+
+    def _modes(self, part: Part, space: Space, matrix: Array, count: int) -> Modes:
+        with_shapes = self._describer.needs_vectors(part.fields)
+        values, vectors = lowest_modes(space, matrix, count, with_shapes=with_shapes)
+        return self._describer.describe(part.fields, values, vectors)
+
+    def _buckling_modes(self, part: Part) -> Modes:
+        count, space = self._analysis.modes, self._under_held_loads(part)
+        if not self._geometric.acts_on(part.fields):
+            return self._describer.describe(part.fields, np.full((self._cases, count), np.inf), None)
+        modes = self._modes(part, space, -self._geometric.matrix(self._mesh.basis, part.fields), count)
+        if "s" in part.fields:
+            compression, tension = self._limits
+            sheared, void = modes.values > compression, modes.values >= tension * (1 - 1e-9)
+            modes.values[:] = np.where(void, np.inf, np.minimum(modes.values, compression))
+            modes.kinds[sheared & self._analysis.kinds] = Kind.FLEXURAL
+            modes.kinds[void], modes.shapes[sheared | void] = np.nan, np.nan
+        return modes
+
+    def _buckle(self, parts: Sequence[Part], solution: MemberSolution) -> None:
+        found = [self._buckling_modes(part) for part in parts]
+        modes = lowest_of(found, self._analysis.modes)
+        solution.load_factor, solution.buckling_kind, solution.buckling_shape = modes
+        if self._analysis.in_plane:
+            part, modes = next(each for each in zip(parts, found, strict=True) if "w" in each[0].fields)
+            if not set(part.fields) <= set(_IN_PLANE):
+                modes = self._buckling_modes(self._part([f for f in part.fields if f in _IN_PLANE]))
+            solution.in_plane_load_factor = modes.values[:, 0]
+
+    def _critical_forces(self, growing: Forces, held: Forces, solution: MemberSolution) -> None:
+        factor = np.where(np.isinf(solution.load_factor), np.nan, solution.load_factor)[:, :1]
+        axial = held.axial + factor * growing.axial
+        y, z = self._theory.axis()
+        moments = [
+            held.moment_y + factor * growing.moment_y - z * axial,
+            held.moment_z + factor * growing.moment_z - y * axial,
+        ]
+        moment = largest_size(self._mesh, moments)
+        noise = 1e-11 * np.abs(axial).max(axis=1) * self._mesh.members.length
+        solution.critical_moment = np.where(moment < noise, 0.0, moment)
+        solution.critical_axial_force = np.maximum(-axial, 0.0).max(axis=1)
+
+    def _must_buckle(self, forces: Forces) -> Mask:
+        """Whether short waves would lose energy somewhere. If so, some factor buckles the member."""
+        axial, polar = forces.axial, self._theory.polar(forces)
+        moments = forces.moment_y**2 + forces.moment_z**2
+        scale = moments.max(axis=1, keepdims=True)
+        found = ((axial < 0) | (axial * polar < moments - 1e-6 * scale)).any(axis=1)
+        return np.asarray(found & np.isinf(self._limits[1][:, 0]))
+
+    def _vibrate(self, parts: Sequence[Part], solution: MemberSolution) -> None:
+        analysis, basis = self._analysis, self._mesh.basis
+        factor = np.broadcast_to(column(analysis.preload), (self._cases, 1))
+        bears = np.ones(self._cases, np.bool_)
+        if analysis.preload_is_ratio:
+            bears = factor[:, 0] < 1
+            factor = np.where(factor == 0, 0.0, factor * solution.load_factor[:, :1])
+        undefined = ~np.isfinite(factor[:, 0])
+        factor = np.where(undefined[:, None], 0.0, factor)
+        bears &= (factor < self._limits[0])[:, 0]
+        found = []
+        for part in parts:
+            space = self._under_held_loads(part)
+            if factor.any() and self._geometric.acts_on(part.fields):
+                loaded = factor[:, :, None] * self._geometric.matrix(basis, part.fields)
+                space, definite = space.stiffened(loaded)
+                bears &= definite
+            mass = self._kinetic.matrix(basis, part.fields)
+            found.append(self._modes(part, space, mass, analysis.modes))
+        squares, solution.vibration_kind, solution.vibration_shape = lowest_of(found, analysis.modes)
+        solution.circular_frequency = np.sqrt(squares)
+        for each in (solution.circular_frequency, solution.vibration_kind, solution.vibration_shape):
+            each[~bears | undefined] = np.nan
+        solution.fault[~bears & ~undefined] = Fault.BUCKLED_BY_PRELOAD

@@ -1,0 +1,114 @@
+"""Apply restraints to batches of dense matrices, and factor them. Shapes start with (case, ...)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from haunch_solver.arrays import Array, Indices, Mask
+from haunch_solver.compilation import inlined, kernel
+
+_CANCELLED = 1e-11  # what is left of a difference that should be zero
+_DEPENDENT = 1e-14
+
+
+@kernel
+def eliminate(
+    rows: Array, springs: Array, diagonal: Array, rigid_motions: Mask
+) -> tuple[Array, NDArray[np.int64]]:
+    """Change unknowns, q = T y, so that each restrained quantity `rows` @ q is one of the y.
+
+    A spring of any stiffness then adds to one diagonal entry, and spoils no other. The stiffest go
+    first, and each takes the place of a rigid motion if it can. `rows` is rewritten in terms of y.
+    Returns T, and the unknown of each row: -1 if the row follows from earlier ones.
+    """
+    cases, count, size = rows.shape
+    transform = np.zeros((cases, size, size))
+    pivots = np.full((cases, count), -1, np.int64)
+    free, waiting, row = np.empty(size, np.bool_), np.empty(count, np.bool_), np.empty(size)
+    for case in range(cases):
+        free[:] = True
+        for i in range(size):
+            transform[case, i, i] = 1.0
+        for i in range(count):
+            waiting[i] = springs[case, i] > 0
+        for _ in range(count):
+            chosen = -1
+            for i in range(count):
+                if waiting[i] and (chosen < 0 or springs[case, i] > springs[case, chosen]):
+                    chosen = i
+            if chosen < 0:
+                break
+            waiting[chosen] = False
+            pivot, best, is_rigid = -1, 0.0, False
+            for j in range(size):
+                row[j] = rows[case, chosen, j]
+                if not free[j] or row[j] == 0.0:
+                    continue
+                if rigid_motions[j]:
+                    if not is_rigid or abs(row[j]) > best:
+                        pivot, best, is_rigid = j, abs(row[j]), True
+                elif not is_rigid and diagonal[case, j] > 0 and row[j] ** 2 > best * diagonal[case, j]:
+                    pivot, best = j, row[j] ** 2 / diagonal[case, j]
+            if pivot < 0:
+                continue
+            free[pivot], pivots[case, chosen] = False, pivot
+            for i in range(count):
+                _substitute(rows[case, i], row, pivot)
+            for i in range(size):
+                if not free[i]:
+                    _substitute(transform[case, i], row, pivot)
+    return transform, pivots
+
+
+@kernel
+def _substitute(target: Array, row: Array, pivot: int) -> None:
+    share = target[pivot] / row[pivot]
+    if share != 0.0:
+        for j in range(target.size):
+            taken = share * row[j]
+            target[j] = 0.0 if abs(target[j] - taken) <= _CANCELLED * abs(taken) else target[j] - taken
+        target[pivot] = share
+
+
+@kernel
+def inverse_factor(matrix: Array, dropped: Mask) -> tuple[Array, Indices, Mask]:
+    """Rows R with R K Rᵀ = I, by Cholesky's method, that span all but the `dropped` unknowns.
+
+    Unknowns that add nothing to those before them are dropped too. Returns R, with zero rows at the
+    end; the number of its other rows; and whether all pivots were positive.
+    """
+    cases, size, _ = matrix.shape
+    inverse = np.zeros((cases, size, size))
+    ranks, definite = np.zeros(cases, np.intp), np.ones(cases, np.bool_)
+    upper, work = np.empty((size, size)), np.empty(size)
+    for case in range(cases):
+        rank = 0
+        for i in range(size):
+            if dropped[case, i]:
+                continue
+            own = inverse[case, rank]
+            own[i] = 1.0
+            for j in range(i, size):
+                work[j] = matrix[case, i, j]
+            for k in range(rank):
+                factor = upper[k, i]
+                if factor != 0.0:
+                    _subtract(work[i:], factor, upper[k, i:])
+                    _subtract(own[:i], factor, inverse[case, k, :i])
+            if work[i] > _DEPENDENT * abs(matrix[case, i, i]):
+                scale = 1 / np.sqrt(work[i])
+                for j in range(i, size):
+                    upper[rank, j] = work[j] * scale
+                for j in range(i + 1):
+                    own[j] *= scale
+                rank += 1
+            else:
+                definite[case] = False
+                own[:] = 0.0
+        ranks[case] = rank
+    return inverse, ranks, definite
+
+
+@inlined
+def _subtract(target: Array, factor: float, source: Array) -> None:
+    for j in range(target.size):
+        target[j] -= factor * source[j]

@@ -55,3 +55,42 @@ def function_study(function, **keys):
 def calls_in(log):
     lines = log.read_text().splitlines() if log.exists() else []
     return [tuple(map(float, line.split())) for line in lines]
+
+
+def random_member(seed):
+    """A tapered open section of any shape, with restraints and loads of every kind."""
+    random = np.random.default_rng(seed)
+    outlines = [
+        [[0.1, 0.2], [0, 0.2], [0, -0.15], [0.07, -0.15], [0.07, -0.12]],
+        [[0.1, 0.2], [0, 0.2], [0, -0.15], [-0.12, -0.15]],
+        [[0.15, 0], [0, 0], [0, 0.25]],
+    ]
+    outline, length = np.array(outlines[seed % 3]), random.uniform(3, 8)
+
+    def place():
+        return {"x": random.uniform(0.1, 0.9) * length, "at": random.uniform(-0.1, 0.1, 2).tolist()}
+
+    stations = [
+        {
+            "x": share * length,
+            "points": (
+                outline * random.uniform(0.7, 1.4, 2) + random.uniform(-0.02, 0.02, 2)
+            ).tolist(),
+            "thickness": random.uniform(0.006, 0.012, len(outline) - 1).tolist(),
+        }
+        for share in (0, random.uniform(0.3, 0.7), 1)
+    ]
+    ends = [["fork", "fork"], ["clamped", "free"], ["clamped", "fork"], ["clamped", "clamped"]]
+    return {
+        "stations": stations,
+        "supports": ends[seed % 4],
+        "restraints": [
+            {**place(), "ux": True},
+            {**place(), "uy": 10 ** random.uniform(4, 7), "uz": 0.0, "twist": 1e4},
+        ],
+        "loads": [
+            {**place(), "force": random.normal(size=3).tolist(), "moment": [0, 0.3, -0.2]},
+            {"line": random.normal(size=3).tolist(), "at": place()["at"]},
+            {**place(), "force": [-500, 100, -300], "constant": True},
+        ],
+    }

@@ -1,5 +1,7 @@
 """`haunch new`, `haunch models` and `haunch solve`."""
 
+import json
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +13,7 @@ from haunch.names import find, match, quote
 from haunch.shipped import shipped_files
 
 if TYPE_CHECKING:
-    from haunch.models.declaration import Model
+    from haunch.models.declaration import Model, Output
 
 
 def new(
@@ -74,26 +76,33 @@ def models(
 
 
 def _print_model(model: "Model") -> None:
-    from haunch.models.declaration import Choice
+    from haunch.models.declaration import Choice, Number
     from haunch.study.template import default_text
 
     print(f"{model.name}: {model.description}\n\nParameters")
     rows = [("name", "unit", "default", "values", "meaning")]
     for group in model.groups:
-        required = all(each.default is None for each in group)
+        required = (
+            all(each.default is None for each in group) and group[0].name not in model.optional
+        )
         for each in group:
             first = each is group[0]
-            unit, values = (
-                ("1", ", ".join(each.choices))
-                if isinstance(each, Choice)
-                else (each.unit, str(each.allowed))
-            )
+            unit, values = "1", "a list or table"
+            if isinstance(each, Choice):
+                values = ", ".join(each.choices)
+            elif isinstance(each, Number):
+                unit, values = each.unit, str(each.allowed)
             default = "required" if required and first else default_text(each)
             name = each.name if first else f"  or {each.name}"
             rows.append((name, _unit(unit), default, values, each.description))
     print_columns(rows)
     print("\nOutputs")
-    print_columns([(each.name, _unit(each.unit), each.description) for each in model.outputs])
+    print_columns([(each.name, _unit(each.unit), _meaning(each)) for each in model.outputs])
+
+
+def _meaning(output: "Output") -> str:
+    dims = f", by {' and '.join(output.dims)}" if output.dims else ""
+    return output.description + dims + ("; only if listed" if output.on_request else "")
 
 
 def solve(
@@ -109,29 +118,47 @@ def solve(
     as_json: JsonOption = False,
 ) -> None:
     """Solve one case, with no study file, store or cluster."""
-    import math
-
     from haunch.dispatch.direct import solve_table
     from haunch.store.selection import query
     from haunch.study.overrides import read_assignments
 
     given = read_assignments([*(assignments or []), *(more or [])])
     dataset = solve_table(model, given, outputs)
-    row: dict[Any, Any] = query(dataset).to_dict("records")[0]
-    numbers = {name: value for name, value in row.items() if isinstance(value, float)}
+    row = query(dataset, outputs="status").iloc[0]
+    values = {
+        str(name): _shown(each.values.tolist(), each.attrs.get("flag_meanings", "").split())
+        for name, each in dataset.drop_vars(["status", "reason"]).items()
+    }
     if as_json:
-        print_json(row | {name: None for name, value in numbers.items() if math.isnan(value)})
+        print_json(values | {"status": row["status"], "reason": row["reason"]})
     else:
-        labels = {name: dataset[name].attrs for name in numbers}
+        labels = {name: dataset[name].attrs for name in values}
         print_columns(
             [
-                (name, f"{value:.8g} {_unit(labels[name]['units'])}", labels[name]["long_name"])
-                for name, value in numbers.items()
+                (name, f"{_text(value)} {_unit(labels[name]['units'])}", labels[name]["long_name"])
+                for name, value in values.items()
             ]
             + [("status", row["status"], row["reason"])]
         )
     if row["status"] == "failed":
         raise typer.Exit(1)
+
+
+def _shown(value: Any, meanings: list[str]) -> Any:
+    """As JSON can hold it: null for NaN, and text for an infinity or a code."""
+    if isinstance(value, list):
+        return [_shown(each, meanings) for each in value]
+    if math.isnan(value):
+        return None
+    if meanings:
+        return meanings[int(value)]
+    return json.dumps(value) if math.isinf(value) else value
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return "see --json" if isinstance(value[0], list) else ", ".join(map(_text, value))
+    return "nan" if value is None else value if isinstance(value, str) else f"{value:.8g}"
 
 
 def _unit(unit: str) -> str:

@@ -7,7 +7,7 @@ from haunch.dispatch.clusters import ClusterChoice
 from haunch.dispatch.runner import Options
 from haunch.dispatch.sizing import check_chunk_size, chunk_shape
 from haunch.errors import InputError
-from haunch.models.declaration import Model
+from haunch.models.declaration import Model, Structure
 from haunch.names import counted
 from haunch.store.layout import Layout
 from haunch.store.location import access_reported
@@ -55,5 +55,6 @@ def _print_grid(study: Study) -> None:
         [
             (name, value if isinstance(value, str) else f"{value:.12g}")
             for name, value in study.grid.parameters.written().items()
+            if not isinstance(study.model.parameters.get(name), Structure)  # Its numbers follow.
         ]
     )

@@ -82,6 +82,7 @@ def choose_fits(cases: Cases, name: str | None, settings: Mapping[str, Any]) -> 
 
 def make_fit(cases: Cases, name: str, table: FitTable) -> Fit:
     with located(f"{cases.source}: {fit_place(name)}"):
+        cases = cases.along([*table.expression_names(), *table.reduce])
         plan = plan_fit(table, cases.symbols, cases.grid)
         points = gather_points(cases, plan)
         shown = (*plan.variables, *plan.target.names)

@@ -10,6 +10,7 @@ import numpy as np
 
 from haunch.dispatch.jobs import Job
 from haunch.dispatch.solver_pool import solver_process
+from haunch.models.alike import select
 from haunch.models.built_in import BuiltIn
 from haunch.models.isolation.messages import Failure
 from haunch.models.isolation.process import EndedError
@@ -117,7 +118,3 @@ def _merged(replies: list[Any]) -> Iterator[tuple[int, Any]]:
             columns = {name: np.array([each[name] for each in run]) for name in key}
             # A built-in model's replies are arrays of one case.
             yield len(run), {name: c[:, 0] if c.ndim > 1 else c for name, c in columns.items()}
-
-
-def select(values: Mapping[str, Any], cases: Any) -> dict[str, Any]:
-    return {name: value[cases] if np.ndim(value) else value for name, value in values.items()}

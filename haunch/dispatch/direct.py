@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from haunch.errors import InputError, located
 from haunch.models import find_model
 from haunch.models.batch import solve_batch
-from haunch.models.declaration import Choice, Number, Parameter
+from haunch.models.declaration import Choice, Number, Scalar, Structure
 from haunch.names import listed, match, quote
 from haunch.store.labels import axis_attributes, model_attributes, variables
 from haunch.study.axes import Axis
 from haunch.study.document import plain, refuse_attached_unit
-from haunch.study.outputs import choose_outputs
+from haunch.study.outputs import choose_outputs, inner_axes
 from haunch.study.parameters import ParameterReader, Varying
 from haunch.study.tables import label
 from haunch.study.units import scale_to_si
@@ -41,15 +41,18 @@ def solve_table(
     declared = find_model(model)
     with located("outputs"):
         chosen = choose_outputs(declared, None if outputs is None else listed(outputs))
+    structures = [
+        key for key in parameters if isinstance(declared.parameters.get(key.casefold()), Structure)
+    ]
     arrays = {
         key: value
         for key, value in parameters.items()
-        if isinstance(value, np.ndarray | xr.DataArray) and value.ndim
+        if isinstance(value, np.ndarray | xr.DataArray) and value.ndim and key not in structures
     }
     table = {}
     for key in (key for key in parameters if key not in arrays):
         with located(key):
-            table[key] = _single_value(parameters[key])
+            table[key] = (plain if key in structures else _single_value)(parameters[key])
     reader = ParameterReader(
         declared, table, [Varying(key, label(key)) for key in arrays], heading=""
     )
@@ -57,7 +60,7 @@ def solve_table(
     varying = {}
     for name, array in zip(reader.varying, arrays.values(), strict=True):
         with located(name):
-            varying[name] = _read_array(array, declared.parameters.get(name))
+            varying[name] = _read_array(array, declared.scalar(name))
     given = _labelled(varying)
     labels = {name: _labels(array.values) for name, array in given.items()}
     resolved = reader.finish(labels)
@@ -65,7 +68,7 @@ def solve_table(
     spread = dict(zip(given, xr.broadcast(*given.values()), strict=True))
     frame = next(iter(spread.values()), xr.DataArray())
     values = resolved.complete(
-        {name: each.values for name, each in spread.items()}, declared.parameters
+        {name: each.values for name, each in spread.items()}, [*declared.parameters, *reader.nested]
     )
     results = solve_batch(declared, values, frame.shape, [output.name for output in chosen])
 
@@ -80,9 +83,17 @@ def solve_table(
             coordinates[name] = xr.DataArray(
                 array.values, dims=array.dims, attrs=axis_attributes(axis)
             )
+    inner = inner_axes(declared, chosen, resolved.fixed)
+    for axis in inner:
+        if axis.name in frame.dims:
+            raise InputError(f"an array has the dimension {axis.name}, as outputs do. Rename it.")
+        coordinates[axis.name] = xr.DataArray(
+            axis.values, dims=axis.name, attrs=axis_attributes(axis)
+        )
+    own_dims = {output.name: output.dims for output in chosen}
     return xr.Dataset(
         {
-            name: (frame.dims, results[name], attributes)
+            name: ((*frame.dims, *own_dims.get(name, ())), results[name], attributes)
             for name, attributes in variables(declared.reasons, chosen).items()
         },
         coords={name: each.variable for name, each in coordinates.items()},
@@ -101,7 +112,7 @@ def _single_value(value: Any) -> Any:
     return plain(value)
 
 
-def _read_array(array: Values, parameter: Parameter | None) -> Values:
+def _read_array(array: Values, parameter: Scalar | None) -> Values:
     """SI numbers, or choices in their proper spelling."""
     data = array.data if isinstance(array, xr.DataArray) else array
     refuse_attached_unit(data)

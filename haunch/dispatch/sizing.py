@@ -12,6 +12,7 @@ SAVE_SECONDS = 3.0  # A task stores what it has after this long, and hands back 
 _CHUNK_SECONDS = 2.0  # so that most chunks need just one task
 _FIXED_SECONDS = 0.04096  # Less work than this would mostly be the cost of its task.
 _LARGEST_CHUNK = 2**16
+_CHUNK_VALUES = 2**21  # of one output
 _FEWEST_CHUNKS = 32
 _MOST_CHUNKS = 4096  # A first estimate of cost can be far too high.
 _CHUNK_SIZE_LIMIT = 2**22
@@ -34,7 +35,8 @@ def chunk_shape(
     if chunk_size is None and isinstance(study.model, Model):
         cost = study.model.case_seconds
         wanted = max(study.cases // _FEWEST_CHUNKS, round(_FIXED_SECONDS / cost))
-        chunk_size = _bounded(study, min(wanted, int(_CHUNK_SECONDS / cost)), 0)
+        room = _CHUNK_VALUES // max(map(math.prod, study.inner_shapes.values()), default=1)
+        chunk_size = min(_bounded(study, min(wanted, int(_CHUNK_SECONDS / cost)), 0), room)
     elif chunk_size is None:
         wanted = study.cases // max(_FEWEST_CHUNKS, 4 * threads)
         chunk_size = _bounded(study, min(wanted, _CHUNK_SECONDS / (case_seconds or 1e-9)), threads)

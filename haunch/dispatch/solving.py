@@ -4,10 +4,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from haunch.dispatch.calling import Caller, select
+from haunch.dispatch.calling import Caller
 from haunch.dispatch.jobs import Job
 from haunch.dispatch.sizing import SAVE_SECONDS
+from haunch.models.alike import select
 from haunch.models.built_in import BuiltIn
 from haunch.models.declaration import ERROR_ESTIMATE, NO_SOLUTION
 from haunch.models.isolation.messages import Failure
@@ -49,10 +51,14 @@ def solve_some(
     columns = {name: column[: caller.done] for name, column in results.items()}
     if some_excluded:
         for name, column in columns.items():
-            columns[name] = reason[:count] if name == "reason" else blank(name, count)
+            columns[name] = reason[:count] if name == "reason" else _blank(job, name, count)
             columns[name][allowed[: caller.done]] = column
     columns = _completed(job, columns, select(values, slice(count)))
     return Solved(cases[:count], columns, case_seconds)
+
+
+def _blank(job: Job, name: str, cases: int) -> NDArray[Any]:
+    return blank(name, (cases, *job.inner_shapes.get(name, ())))
 
 
 def _gather(
@@ -63,7 +69,7 @@ def _gather(
             reply = {"reason": job.reasons.index(reply.reason), FAILURE_MESSAGE: reply.message}
         for name, value in reply.items():
             if name not in results:
-                results[name] = blank(name, results["reason"].size)
+                results[name] = _blank(job, name, results["reason"].size)
             results[name][cases] = value
 
 
@@ -82,10 +88,12 @@ def _completed(job: Job, columns: Columns, values: Mapping[str, Any]) -> Columns
     solved = job.solver.outputs or ()
     for name in (*solved, ERROR_ESTIMATE.name):
         if name not in columns:
-            columns[name] = blank(name, status.size)
+            columns[name] = _blank(job, name, status.size)
     for each in job.derived:
-        column = each.evaluate({**values, **columns}, columns)
-        columns[each.output.name] = np.where(np.isin(status, _VOID), np.nan, column)
+        column = _blank(job, each.output.name, status.size)
+        column[...] = each.evaluate({**values, **columns})
+        column[np.isin(status, _VOID)] = np.nan
+        columns[each.output.name] = column
     for name in set(solved).difference(job.outputs):
         del columns[name]
     return {**columns, "status": status}

@@ -2,10 +2,11 @@
 
 from haunch.errors import InputError
 from haunch.models.declaration import Model
+from haunch.models.member import MEMBER
 from haunch.models.portal import PORTAL
 from haunch.names import match, quote
 
-MODELS = {model.name: model for model in (PORTAL,)}
+MODELS = {model.name: model for model in (PORTAL, MEMBER)}
 
 
 def find_model(name: str) -> Model:

@@ -1,35 +1,40 @@
 """Solve a batch of cases with any model, and give each case its status."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from haunch.models.alike import select
 from haunch.models.declaration import (
     ERROR_ESTIMATE,
     NO_SOLUTION,
     TOLERANCE_MISSED,
     Choice,
+    Declaration,
     Inputs,
     Model,
     Number,
+    Output,
     Parameter,
+    Structure,
 )
+from haunch.models.schemas import is_nested
 from haunch.models.status import Status
 
 
 def solve_batch(
     model: Model, values: Mapping[str, ArrayLike], shape: tuple[int, ...], outputs: Sequence[str]
 ) -> dict[str, NDArray[Any]]:
-    """The outputs, `error_estimate`, `reason` and `status`, each of `shape`.
+    """The outputs, `error_estimate`, `reason` and `status`, each of `shape` and its own dimensions.
 
     `values` holds SI numbers and choices that broadcast to `shape`; other names are ignored.
     """
     inputs = {
-        name: _flatten(parameter, values[name], shape)
-        for name, parameter in model.parameters.items()
-        if name in values
+        name: _flatten(model.parameters.get(name), value, shape)
+        for name, value in values.items()
+        if name in model.parameters or is_nested(name)
     }
     reason = np.zeros(inputs["tolerance"].size, np.uint8)
     for name, parameter in model.parameters.items():
@@ -39,22 +44,40 @@ def solve_batch(
                 unmarked = np.broadcast_to(outside, shape).ravel() & (reason == 0)
                 reason[unmarked] = model.reasons.index(parameter.out_of_range)
 
-    results = {name: np.full(reason.size, np.nan) for name in (*outputs, ERROR_ESTIMATE.name)}
+    inner = inner_shapes(model, model.outputs, values)
+    results = {
+        name: np.full((reason.size, *inner.get(name, ())), np.nan)
+        for name in (*outputs, ERROR_ESTIMATE.name)
+    }
     possible = np.flatnonzero(reason == 0) if reason.any() else slice(None)
-    solved, reason[possible] = _solve_possible(
-        model, {name: column[possible] for name, column in inputs.items()}, outputs
-    )
+    if reason[possible].size:
+        solved, reason[possible] = _solve_possible(model, select(inputs, possible), outputs)
+        for name, column in results.items():
+            column[possible] = solved[name]
     status = np.array([each.status for each in model.reasons], np.uint8)[reason]
     void = (status == Status.INVALID) | (status == Status.FAILED)
-    for name, column in results.items():
-        column[possible] = solved[name]
+    for column in results.values():
         column[void] = np.nan
     every: dict[str, NDArray[Any]] = {**results, "reason": reason, "status": status}
-    return {name: column.reshape(shape) for name, column in every.items()}
+    return {name: column.reshape(shape + column.shape[1:]) for name, column in every.items()}
 
 
-def _flatten(parameter: Parameter, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+def inner_shapes(
+    model: Declaration, outputs: Iterable[Output], fixed: Mapping[str, Any]
+) -> dict[str, tuple[int, ...]]:
+    """The shape of one case's value, for the outputs that have dimensions of their own."""
+    dimensions = model.dimensions(fixed)
+    return {
+        each.name: tuple(dimensions[name].values.size for name in each.dims)
+        for each in outputs
+        if each.dims
+    }
+
+
+def _flatten(parameter: Parameter | None, value: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
     array = np.asarray(value)
+    if isinstance(parameter, Structure):
+        return array
     if isinstance(parameter, Choice):
         array = np.select(
             [array == each for each in parameter.choices], range(len(parameter.choices))
@@ -75,7 +98,11 @@ def _solve_possible(
         *impossible.items(),
         (NO_SOLUTION, ~(error < 1)),
         *solution.faults.items(),
-        *((NO_SOLUTION, ~np.isfinite(column)) for column in solution.outputs.values()),
+        *(
+            (NO_SOLUTION, ~np.isfinite(solution.outputs[each.name]))
+            for each in model.outputs
+            if each.name in outputs and not each.may_be_absent
+        ),
         (TOLERANCE_MISSED, error > inputs["tolerance"]),
     ]
     reason = np.select(

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from haunch.models.schemas import Schema
 from haunch.models.status import Reason, Status
 from haunch_solver.arrays import Array, Mask
 
-# Flat arrays of equal length: SI numbers, or for a choice its index among the choices.
+# Flat arrays of equal length: SI numbers, or for a choice its index among the choices. A list or
+# table is there as its form and its numbers, which `schemas.filled` puts together.
 Inputs = Mapping[str, NDArray[Any]]
 
 NO_REASON = Reason("none", Status.OK, "")
@@ -36,22 +38,24 @@ MISHAPS = (RAISED, EXITED, CRASHED, TIMED_OUT, BAD_RESULT)
 
 @dataclass(frozen=True)
 class Interval:
-    """The finite values that a parameter may take. The upper end is always open."""
+    """The finite values that a parameter may take."""
 
     low: float = -math.inf
     high: float = math.inf
     includes_low: bool = False
+    includes_high: bool = False
 
     def contains(self, values: Array | float) -> Mask:
         above = np.greater_equal if self.includes_low else np.greater
-        return np.asarray(above(values, self.low) & np.less(values, self.high))
+        below = np.less_equal if self.includes_high else np.less
+        return np.asarray(above(values, self.low) & below(values, self.high))
 
     def __str__(self) -> str:
         ends = []
         if self.low > -math.inf:
             ends.append(f"{'at least' if self.includes_low else 'above'} {self.low:g}")
         if self.high < math.inf:
-            ends.append(f"below {self.high:g}")
+            ends.append(f"{'at most' if self.includes_high else 'below'} {self.high:g}")
         return " and ".join(ends) or "finite"
 
 
@@ -67,6 +71,7 @@ class Number:
     default: float | None = None
     allowed: Interval = POSITIVE
     example: str = ""  # an axis, in TOML, for a new study to start from
+    is_count: bool = False  # It sets the shape of outputs, so is whole and the same in every case.
 
     @property
     def out_of_range(self) -> Reason:
@@ -83,7 +88,21 @@ class Choice:
     default: str
 
 
-Parameter = Number | Choice
+@dataclass(frozen=True)
+class Structure:
+    """A list or a table. `check` raises `InputError` for a form that its schema cannot refuse."""
+
+    name: str
+    description: str
+    schema: Schema
+    check: Callable[[Any], None]
+    default: None = None
+
+
+Scalar = Number | Choice
+Parameter = Scalar | Structure
+# The parameters that a study gives, each with the choices that it takes there, if it is a choice.
+Given = Mapping[str, set[str]]
 
 
 @dataclass(frozen=True)
@@ -91,6 +110,15 @@ class Output:
     name: str
     description: str
     unit: str = "1"
+    dims: tuple[str, ...] = ()  # its own, beyond the study's axes
+    flags: tuple[str, ...] = ()  # the meaning of each code, if its values are codes
+    on_request: bool = False  # It is bulky or costly, so is left out unless it is listed.
+    may_be_absent: bool = False  # A case can be ok though this is NaN or infinite.
+
+
+class Dimension(NamedTuple):
+    values: NDArray[Any]
+    description: str
 
 
 ERROR_ESTIMATE = Output("error_estimate", "estimated relative error, the largest of any output")
@@ -115,6 +143,12 @@ class Declaration:
     groups: tuple[tuple[Parameter, ...], ...]
     outputs: tuple[Output, ...]
     own_reasons: tuple[Reason, ...]
+    optional: frozenset[str] = frozenset()  # parameters that need neither value nor default
+    # Parameters that would be ignored, and why. They get no default, and cannot be given.
+    inapplicable: Callable[[Given], Mapping[str, str]] = lambda _: {}
+    check_forms: Callable[[dict[str, Any]], None] = lambda _: None  # all its structures together
+    # The outputs' own dimensions, from the fixed parameters.
+    dimensions: Callable[[Mapping[str, float | str]], Mapping[str, Dimension]] = lambda _: {}
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -128,7 +162,13 @@ class Declaration:
     def needs(self) -> Iterator[tuple[list[str], str]]:
         """Names of which a case must have one, and what they mean."""
         for group in self.groups:
-            yield [each.name for each in group], group[0].description
+            if group[0].name not in self.optional:
+                yield [each.name for each in group], group[0].description
+
+    def scalar(self, name: str) -> Scalar | None:
+        """The parameter of that name, if it is one number or one choice."""
+        parameter = self.parameters.get(name)
+        return None if isinstance(parameter, Structure) else parameter
 
     @cached_property
     def reasons(self) -> tuple[Reason, ...]:
@@ -152,6 +192,8 @@ class Declaration:
                 {"choices": list(each.choices)}
                 if isinstance(each, Choice)
                 else {"unit": each.unit, "range": str(each.allowed)}
+                if isinstance(each, Number)
+                else {"nested": True}
             )
             for name, each in self.parameters.items()
         ]

@@ -1,5 +1,6 @@
 """Walk the cases of a results dataset in blocks, so that none is ever held whole."""
 
+import copy
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -12,8 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from haunch.errors import InputError
 from haunch.models import MODELS
-from haunch.models.declaration import Choice, Parameter
+from haunch.models.declaration import Choice, Parameter, Structure
+from haunch.models.schemas import is_nested
 from haunch.models.status import Status
+from haunch.names import find
 from haunch.store.location import StorePath
 from haunch.store.places import Place
 from haunch.store.reading import damage_reported, open_lazily
@@ -47,22 +50,38 @@ class Cases:
         self.outputs = tuple(map(str, self.dataset.data_vars))
         # Coordinates that are no axis: those of `haunch.solve`, and axes selected down to a value.
         self.coordinates = tuple(
-            str(name) for name in self.dataset.coords if name not in (*lead.dims, FAILURE_MESSAGE)
+            str(name)
+            for name, each in self.dataset.coords.items()
+            if name not in (*lead.dims, FAILURE_MESSAGE) and set(each.dims) <= set(lead.dims)
         )
+        self._inner = [self._axis(str(name)) for name in self.dataset.dims if name not in lead.dims]
         if not in_memory:  # Those that move together would be read anew for every block.
             with damage_reported(self.source):
                 for name in self.coordinates:
                     self.dataset[name].load()
-        labels = {axis.name: axis.labels for axis in axes}
+        labels = {axis.name: axis.labels for axis in (*axes, *self._inner)}
         labels |= {name: self._labels(name) for name in (*self.coordinates, *self.outputs)}
         self.symbols = {name: self._choices(name, present) for name, present in labels.items()}
         self.grid = Grid(axes, self._read_parameters())
+
+    def along(self, names: Iterable[str]) -> "Cases":
+        """The same, with the own dimensions of these outputs, such as `mode`, as further axes."""
+        known = [each for name in names if (each := find(name, self.symbols))]
+        dims = {dim for name in known if name in self.outputs for dim in self.dataset[name].dims}
+        more = (axis for axis in self._inner if axis.name in (*dims, *known))
+        wider = copy.copy(self)
+        wider.grid = Grid((*self.grid.axes, *more), self.grid.parameters)
+        return wider
 
     def _read_parameters(self) -> Parameters:
         fixed: dict[str, float | str] = {}
         derived: dict[str, Expression] = {}
         for name, value in json.loads(self.dataset.attrs.get("parameters", "{}")).items():
-            if name in self.symbols:
+            if (
+                name in self.symbols
+                or is_nested(name)
+                or isinstance(self._parameter(name), Structure)
+            ):
                 continue
             if is_expression(value):
                 # It cannot be bound once an axis that it uses has been averaged away.

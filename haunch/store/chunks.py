@@ -8,16 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from haunch.models.declaration import ERROR_ESTIMATE
 from haunch.models.status import Status
 from haunch.store.encoding import Stamp, decode, encode, stamp, trusted_stamp
-from haunch.store.layout import RECORDS, Index, Layout, blank, chunk_key
+from haunch.store.layout import RECORDS, Index, Layout, blank
 from haunch.store.places import Place
 from haunch.store.receipts import Fault, Receipt, owner, problem
 from haunch.study.parameters import FAILURE_MESSAGE
 from haunch_solver.arrays import Indices
 
-Columns = dict[str, NDArray[Any]]  # flat, by variable
+Columns = dict[str, NDArray[Any]]  # by variable; the first axis runs over cases
 
 _READ_ATTEMPTS = 20
 
@@ -49,6 +48,7 @@ class Chunks:
     place: Place
     layout: Layout
     has_receipts: bool = True  # A copy made by xarray has none, nor has an early store.
+    never_absent: tuple[str, ...] = ()  # outputs that every ok case has, for want of receipts
     durable: bool = False
 
     def read(self, index: Index, names: Collection[str] = (), *, whole: bool = False) -> Chunk:
@@ -70,19 +70,19 @@ class Chunks:
             expected = [version.get(name) for version in chunk.versions]
             if found in expected:
                 return None
-            return Fault(chunk_key(name, index), problem(found, expected[0]))
+            return Fault(self.layout.key(name, index), problem(found, expected[0]))
         if found is not None:
-            return Fault(chunk_key(name, index), "altered") if found[1] < 0 else None
+            return Fault(self.layout.key(name, index), "altered") if found[1] < 0 else None
         # Zarr writes no file that holds only the fill value, which the status may rule out.
         status = self.column(chunk, index, "status")
         needed = (status > Status.OK) if name == "reason" else (status == Status.OK)
-        optional = name in (ERROR_ESTIMATE.name, FAILURE_MESSAGE) or not needed.any()
-        return None if optional else Fault(chunk_key(name, index), "missing")
+        optional = name not in ("reason", *self.never_absent) or not needed.any()
+        return None if optional else Fault(self.layout.key(name, index), "missing")
 
     def column(self, chunk: Chunk, index: Index, name: str) -> NDArray[Any]:
         if name not in chunk.files:
-            return blank(name, self.layout.cases(index))
-        return self.layout.cropped(index, decode(chunk.files[name], blank(name, 0).dtype))
+            return self.layout.blank(name, self.layout.cases(index))
+        return self.layout.cropped(name, index, decode(chunk.files[name], blank(name, 0).dtype))
 
     def add(self, index: Index, solved: Solved) -> None:
         """Store these cases beside those that the chunk has. One writer at a time may do so."""
@@ -98,7 +98,9 @@ class Chunks:
         if fresh.any():
             for name, column in columns.items():
                 given = solved.columns.get(name)
-                column[solved.cases[fresh]] = blank(name, 1) if given is None else given[fresh]
+                column[solved.cases[fresh]] = (
+                    self.layout.blank(name, 1) if given is None else given[fresh]
+                )
             self.write(index, chunk, columns, solved.case_seconds)
 
     def reopen_failed(self, index: Index) -> None:
@@ -128,28 +130,28 @@ class Chunks:
         )
         # A write that was cut short may have left files that neither version has.
         for name in set(old.names) - before.keys() - after.keys():
-            self.place.delete(chunk_key(name, index))
+            self.place.delete(self.layout.key(name, index))
         receipt = Receipt(owner(self.layout, index), before, after, case_seconds)
-        self.place.put(chunk_key(RECORDS, index), receipt.to_bytes(), durable=self.durable)
+        self.place.put(self.layout.key(RECORDS, index), receipt.to_bytes(), durable=self.durable)
         for name in before.keys() - after.keys():
-            self.place.delete(chunk_key(name, index))
+            self.place.delete(self.layout.key(name, index))
         for name in sorted(files, key=lambda name: name == "status"):
             if files[name] != old.files.get(name):
-                self.place.put(chunk_key(name, index), files[name], durable=self.durable)
+                self.place.put(self.layout.key(name, index), files[name], durable=self.durable)
 
     def discard(self, index: Index, names: Collection[str]) -> None:
         for name in dict.fromkeys(("status", *names, RECORDS)):
-            self.place.delete(chunk_key(name, index))
+            self.place.delete(self.layout.key(name, index))
 
     def _read_head(self, index: Index) -> tuple[bytes | None, bytes | None]:
         # In the reverse order of writing, so that a status is never seen without its receipt.
-        status = self.place.get(chunk_key("status", index))
-        return status, self.place.get(chunk_key(RECORDS, index))
+        status = self.place.get(self.layout.key("status", index))
+        return status, self.place.get(self.layout.key(RECORDS, index))
 
     def _interpret(self, index: Index, head: tuple[bytes | None, bytes | None]) -> Chunk:
         chunk, (status, receipt) = Chunk(head=head), head
         found = None if status is None else stamp(status)
-        status_key, receipt_key = chunk_key("status", index), chunk_key(RECORDS, index)
+        status_key, receipt_key = self.layout.key("status", index), self.layout.key(RECORDS, index)
         if receipt is None:
             if found and found[1] < 0:
                 chunk.faults.append(Fault(status_key, "altered"))
@@ -171,7 +173,7 @@ class Chunks:
         return chunk
 
     def _fetch(self, chunk: Chunk, index: Index, name: str) -> None:
-        file = self.place.get(chunk_key(name, index))
+        file = self.place.get(self.layout.key(name, index))
         if fault := self.check_file(chunk, index, name, file):
             chunk.faults.append(fault)
         elif file is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from haunch.models.status import Status
 from haunch.store.chunks import Chunk, Chunks, Columns
-from haunch.store.layout import Index, blank
+from haunch.store.layout import Index
 from haunch_solver.arrays import Indices
 
 
@@ -30,7 +30,7 @@ def copy_cases(
         places = np.array(np.meshgrid(*spans, indexing="ij")).reshape(len(region), -1)
         cases = np.flatnonzero((places >= 0).all(axis=0))
         earlier = np.ravel_multi_index(tuple(places[:, cases]), old.layout.shape)
-        columns = {name: blank(name, places.shape[1]) for name in names}
+        columns = {name: new.layout.blank(name, places.shape[1]) for name in names}
         for home, (chosen, sources) in old.layout.split(earlier).items():
             for name, column in old_columns(home).items():
                 columns[name][cases[chosen]] = column[sources]

@@ -47,7 +47,7 @@ class GuardedStore(Store):
         name, _, rest = key.partition("/")
         if self._chunks is None or name not in self._variables or rest.split("/")[0] != "c":
             return self._place.get(key)
-        index = tuple(map(int, rest.split("/")[1:]))
+        index = tuple(map(int, rest.split("/")[1:]))[: len(self._chunks.layout.shape)]
         if (chunk := self._seen.get(index)) is None:
             chunk = self._seen.setdefault(index, self._sound(self._chunks.read(index)))
         if name == "status" or not chunk.files:

@@ -28,7 +28,9 @@ _LIBRARIES = ("haunch", "numpy", "scipy", "numba", "xarray", "zarr", "dask", "di
 def variables(reasons: Sequence[Reason], outputs: Sequence[Output]) -> dict[str, dict[str, Any]]:
     """The attributes of everything that is kept for each case."""
     numbers = {
-        output.name: {"units": output.unit, "long_name": output.description}
+        output.name: _flags(output.description, output.flags)
+        if output.flags
+        else {"units": output.unit, "long_name": output.description}
         for output in (*outputs, ERROR_ESTIMATE)
     }
     reason = _flags("why the case is not ok", [each.name for each in reasons])

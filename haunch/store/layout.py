@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,14 @@ class Layout:
     fingerprint: str
     shape: Shape
     chunk: Shape
+    inner: Mapping[str, Shape] = field(default_factory=dict)  # of outputs with own dimensions
+
+    def key(self, name: str, index: Index) -> str:
+        """An output's own dimensions are never split."""
+        return chunk_key(name, (*index, *[0] * len(self.inner.get(name, ()))))
+
+    def blank(self, name: str, cases: int) -> NDArray[Any]:
+        return blank(name, (cases, *self.inner.get(name, ())))
 
     @property
     def counts(self) -> Shape:
@@ -83,16 +91,16 @@ class Layout:
             )
         return parts
 
-    def padded(self, name: str, index: Index, flat: NDArray[Any]) -> NDArray[Any]:
+    def padded(self, name: str, index: Index, column: NDArray[Any]) -> NDArray[Any]:
         extent = self.extent(index)
         if extent == self.chunk:
-            return flat
-        whole = blank(name, self.chunk)
-        whole[tuple(map(slice, extent))] = flat.reshape(extent)
+            return column
+        whole = blank(name, self.chunk + column.shape[1:])
+        whole[tuple(map(slice, extent))] = column.reshape(extent + column.shape[1:])
         return whole
 
-    def cropped(self, index: Index, flat: NDArray[Any]) -> NDArray[Any]:
-        extent = self.extent(index)
-        if extent == self.chunk:
-            return flat
-        return flat.reshape(self.chunk)[tuple(map(slice, extent))].ravel()
+    def cropped(self, name: str, index: Index, flat: NDArray[Any]) -> NDArray[Any]:
+        extent, inner = self.extent(index), self.inner.get(name, ())
+        if extent != self.chunk:
+            flat = flat.reshape(self.chunk + inner)[tuple(map(slice, extent))]
+        return flat.reshape(-1, *inner)

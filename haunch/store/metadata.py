@@ -40,7 +40,8 @@ def write_metadata(
     """
     files = _zarr_files(study, layout, found, old)
     root = files.pop(ROOT)
-    coordinates = [each for axis in study.grid.axes for each in (axis, *axis.members)]
+    axes = study.grid.axes + study.inner_axes
+    coordinates = [each for axis in axes for each in (axis, *axis.members)]
     for each in coordinates:
         values = each.values.astype(object) if each.values.dtype.kind == "U" else each.values
         files[chunk_key(each.name, (0,))] = encode(values)
@@ -101,12 +102,14 @@ def _zarr_files(
             attributes={**earlier.get(name, {}).get("attributes", {}), **labels},
         )
 
-    for axis in study.grid.axes:
+    for axis in study.grid.axes + study.inner_axes:
         for each in (axis, *axis.members):
             shape = each.values.shape
             add(each.name, each.values, shape, shape, [axis.name], axis_attributes(each))
+    own_dims = {each.name: each.dims for each in outputs}
     for name, labels in described.items():
-        add(name, blank(name, 0), layout.shape, layout.chunk, study.grid.names, labels)
+        inner, dims = layout.inner.get(name, ()), study.grid.names + own_dims.get(name, ())
+        add(name, blank(name, 0), layout.shape + inner, layout.chunk + inner, dims, labels)
     with warnings.catch_warnings():
         # xarray warns on opening unless metadata is consolidated, and Zarr warns on doing so.
         warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")

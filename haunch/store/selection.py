@@ -27,7 +27,7 @@ class Query:
         outputs: Sequence[str] | str | None = None,
         limit: int | None = None,
     ) -> None:
-        self.cases = cases = Cases(results)
+        cases = Cases(results)
         with located(f"{cases.source}: where"):
             self._where = bind_condition(where, cases.symbols)
         with located(f"{cases.source}: outputs"):
@@ -35,6 +35,7 @@ class Query:
                 match(name, cases.symbols, f"there is no output {quote(name)}")
                 for name in listed(outputs or cases.outputs)
             ]
+        self.cases = cases = cases.along([*chosen, *(self._where.names if self._where else ())])
         if limit is not None and limit < 0:
             raise InputError(f"limit: {limit} is negative. Give a number of rows.")
         self._limit = cases.grid.size if limit is None else limit

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from haunch.errors import InputError
+from haunch.models import MODELS
 from haunch.models.declaration import ERROR_ESTIMATE
 from haunch.store.chunks import Chunks
 from haunch.store.encoding import decode, seal, unseal
@@ -38,7 +39,9 @@ class Ledger(NamedTuple):
     def from_bytes(cls, file: bytes | None) -> "Ledger | None":
         with suppress(ValueError, LookupError, TypeError):
             fields = json.loads(unseal(file or b""))
-            layout = Layout(fields["fingerprint"], tuple(fields["shape"]), tuple(fields["chunk"]))
+            inner = {name: tuple(shape) for name, shape in fields.get("inner", {}).items()}
+            shape, chunk = tuple(fields["shape"]), tuple(fields["chunk"])
+            layout = Layout(fields["fingerprint"], shape, chunk, inner)
             return cls(layout, fields["coordinates"])
         return None
 
@@ -134,7 +137,9 @@ class Stored:
 
     @property
     def coordinates(self) -> list[str]:
-        return [name for axis, members in self.axes.items() for name in (axis, *members)]
+        outer = [name for axis, members in self.axes.items() for name in (axis, *members)]
+        dims = (self.members.get(name, {}).get("dimension_names") or () for name in self.outputs)
+        return list(dict.fromkeys([*outer, *(name for own in dims for name in own)]))
 
     @cached_property
     def chunks(self) -> Chunks | None:
@@ -144,9 +149,17 @@ class Stored:
         with suppress(LookupError, TypeError):
             status = self.members["status"]
             chunk = tuple(status["chunk_grid"]["configuration"]["chunk_shape"])
-            layout = Layout(self.attributes["fingerprint"], tuple(status["shape"]), chunk)
+            inner = {
+                name: tuple(self.members[name]["shape"][len(chunk) :]) for name in self.outputs
+            }
+            inner = {name: shape for name, shape in inner.items() if shape}
+            layout = Layout(self.attributes["fingerprint"], tuple(status["shape"]), chunk, inner)
+            model = MODELS.get(self.attributes["model"])
+            certain = (
+                [each.name for each in model.outputs if not each.may_be_absent] if model else []
+            )
             if all(self._has_our_form(name, layout) for name in self.variables):
-                return Chunks(self.place, layout, has_receipts=False)
+                return Chunks(self.place, layout, has_receipts=False, never_absent=tuple(certain))
         return None
 
     def values(self, coordinate: str) -> NDArray[Any] | None:
@@ -201,11 +214,12 @@ class Stored:
         data_type, fill = {"u": ("uint8", 0), "f": ("float64", "NaN"), "O": ("string", "")}[kind]
         with suppress(LookupError, TypeError):
             metadata = self.members[name]
-            first, *others = metadata["codecs"]
+            (first, *others), inner = metadata["codecs"], layout.inner.get(name, ())
             return bool(
                 (metadata["data_type"], metadata["fill_value"]) == (data_type, fill)
-                and tuple(metadata["shape"]) == layout.shape
-                and tuple(metadata["chunk_grid"]["configuration"]["chunk_shape"]) == layout.chunk
+                and tuple(metadata["shape"]) == layout.shape + inner
+                and tuple(metadata["chunk_grid"]["configuration"]["chunk_shape"])
+                == layout.chunk + inner
                 and metadata["chunk_key_encoding"]["configuration"]["separator"] == "/"
                 and first.get("configuration", {}).get("endian", "little") == "little"
                 and [each["name"] for each in others] == ["zstd", "crc32c"]

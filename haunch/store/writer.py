@@ -1,5 +1,6 @@
 """A store in the hands of one run: made, mended or extended, and then filled."""
 
+import math
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -54,7 +55,8 @@ def look_at(place: Place, study: Study, *, overwrite: bool) -> Start:
 
 
 def uncompressed_bytes(study: Study) -> int:
-    return study.cases * (8 * len(variables((), study.outputs)) - 14)
+    values = sum(math.prod(study.inner_shapes.get(each.name, ())) for each in study.outputs)
+    return study.cases * (8 * (values + 1) + 2)  # with the error estimate, status and reason
 
 
 @contextmanager
@@ -112,7 +114,9 @@ class Writer:
     def create(self, chunk: Shape, kept: Survey | None = None) -> None:
         """Build the store apart, with the cases `kept` from the old one, and move it into place."""
         stored, origins = self.start
-        layout = Layout(fingerprint(self.study), self.study.grid.shape, chunk)
+        layout = Layout(
+            fingerprint(self.study), self.study.grid.shape, chunk, self.study.inner_shapes
+        )
         if stored is not None:
             self._lock_out_old_tasks()
         try:

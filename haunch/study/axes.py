@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from haunch.errors import InputError, located
-from haunch.models.declaration import FINITE, Choice, Number, Parameter
+from haunch.models.declaration import FINITE, Choice, Number, Scalar
 from haunch.names import find, match, quote
 from haunch.study.expressions import Expression, fixed_symbols
 from haunch.study.limits import MAX_AXIS_VALUES
@@ -99,7 +99,7 @@ def written_values(raw: object) -> list[object]:
 
 
 def plan_axis(
-    name: str, raw: object, parameter: Parameter | None, fixed: Mapping[str, float | str]
+    name: str, raw: object, parameter: Scalar | None, fixed: Mapping[str, float | str]
 ) -> PlannedAxis:
     """`fixed` holds the parameters that the axis's own expressions may use."""
     if isinstance(raw, list):
@@ -122,7 +122,7 @@ def plan_axis(
 
 
 def build_axis(
-    name: str, values: list[Any], parameter: Parameter | None, written: Iterable[object]
+    name: str, values: list[Any], parameter: Scalar | None, written: Iterable[object]
 ) -> Axis:
     """A free variable takes its unit from the `written` values. NaN stands for an empty cell."""
     description = parameter.description if parameter else name
@@ -165,7 +165,7 @@ def _free_unit(written: Iterable[object]) -> str | None:
 
 
 def read_constant(
-    raw: object, parameter: Parameter | None, fixed: Mapping[str, float | str]
+    raw: object, parameter: Scalar | None, fixed: Mapping[str, float | str]
 ) -> float | str:
     if isinstance(raw, list | dict):
         raise InputError(f"{quote(raw)} stands where one value should. Write one flat list.")

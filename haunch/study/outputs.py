@@ -1,15 +1,16 @@
 """The outputs that a study keeps: the model's own, and those derived by expression."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import Field
 
 from haunch.errors import InputError, located
 from haunch.models.declaration import ERROR_ESTIMATE, Declaration, Output
 from haunch.names import find, is_plain_name, match, quote
+from haunch.study.axes import Axis
 from haunch.study.expressions import Expression, Symbols, read_expression
 from haunch.study.limits import MAX_RULES
 from haunch.study.parameters import NAME_RULE, RESERVED
@@ -29,21 +30,31 @@ class _DerivedTable(Table):
 class Derived(NamedTuple):
     output: Output
     expression: Expression
+    uses: Mapping[str, tuple[str, ...]] = {}  # outputs, each with its own dimensions
 
-    def evaluate(self, values: Mapping[str, ArrayLike], outputs: Collection[str]) -> Array:
-        """A comparison would turn a missing output into 0, so the result is missing with it."""
-        result = self.expression.numbers(values)
+    def evaluate(self, values: Mapping[str, Any]) -> Array:
+        """From flat values. It is NaN where an output is, which a comparison would turn into 0."""
+        given = {name: self._aligned(name, values[name]) for name in self.expression.names}
+        result = self.expression.numbers(given)
         if "id='isnan'" not in self.expression.normal_form():
-            for name in set(self.expression.names).intersection(outputs):
-                result = np.where(np.isnan(values[name]), np.nan, result)
+            for name in self.uses:
+                result = np.where(np.isnan(given[name]), np.nan, result)
         return result
+
+    def _aligned(self, name: str, value: Any) -> Any:
+        own, dims = self.uses.get(name, ()), self.output.dims
+        if not np.ndim(value):
+            return value
+        order = [1 + own.index(each) for each in dims if each in own]
+        lacking = [1 + place for place, each in enumerate(dims) if each not in own]
+        return np.expand_dims(value.transpose(0, *order), lacking)
 
 
 def choose_outputs(
     model: Declaration, names: Sequence[str] | None, derived: Collection[str] = ()
 ) -> tuple[Output, ...]:
     if names is None:
-        return model.outputs
+        return tuple(each for each in model.outputs if not each.on_request)
     known = {output.name: output for output in model.outputs}
     chosen = [
         match(name, known, f'model "{model.name}" has no output {quote(name)}')
@@ -53,6 +64,17 @@ def choose_outputs(
     if not chosen and not derived:
         raise InputError("no output is named. List some, or leave this out to get them all.")
     return tuple(known[name] for name in dict.fromkeys(chosen))
+
+
+def inner_axes(
+    model: Declaration, outputs: Sequence[Output], fixed: Mapping[str, float | str]
+) -> tuple[Axis, ...]:
+    """The dimensions that these outputs have of their own."""
+    return tuple(
+        Axis(name, each.values, None, each.description)
+        for name, each in model.dimensions(fixed).items()
+        if any(name in output.dims for output in outputs)
+    )
 
 
 def read_derived(tables: Mapping[str, Any]) -> list[Derived]:
@@ -74,15 +96,20 @@ def bind_derived(
 ) -> tuple[Derived, ...]:
     """Each may use parameters, the model's outputs and the derived outputs before it."""
     known = {**symbols, **dict.fromkeys(output.name for output in model.outputs)}
+    own_dims = {output.name: output.dims for output in model.outputs}
     bound = []
-    for output, expression in derived:
+    for output, expression, _ in derived:
         with located(_place(output.name)):
             if find(output.name, (*known, *axes, *model.inputs, *RESERVED)):
                 raise InputError("this name is taken, or is reserved. Choose another.")
             if not is_plain_name(output.name):
                 raise InputError(NAME_RULE)
-            bound.append(Derived(output, expression.bind(known)))
-        known[output.name] = None
+            expression = expression.bind(known)
+        uses = {name: own_dims[name] for name in expression.names if name in own_dims}
+        longest_first = sorted(uses.values(), key=len, reverse=True)
+        dims = tuple(dict.fromkeys(each for own in longest_first for each in own))
+        bound.append(Derived(replace(output, dims=dims), expression, uses))
+        known[output.name], own_dims[output.name] = None, dims
     return tuple(bound)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from haunch.errors import InputError, located
 from haunch.models import MODELS
+from haunch.models.declaration import Structure
 from haunch.names import find, quote
 from haunch.study.document import Document
 from haunch.study.expressions import is_expression
@@ -58,14 +59,16 @@ def apply_overrides(document: Document, overrides: Mapping[str, Any]) -> Documen
             fields[top] = value
         elif inner and isinstance(table := sweep.get(axis := find(axis, sweep) or ""), dict):
             sweep[axis] = {**table, find(inner, table) or inner: value}
-        elif isinstance(parameters.get(name), list | dict):  # a function's argument
+        elif isinstance(parameters.get(name), list | dict):  # It stays one value.
             parameters[name] = value
         else:
             for other in model.alternatives(find(key, model.parameters) or key) if model else ():
                 if not find(other, overrides):
                     parameters.pop(find(other, parameters) or other, None)
                     sweep.pop(find(other, sweep) or other, None)
-            if isinstance(value, list | dict) or (name in sweep and not is_expression(value)):
+            is_structure = model and isinstance(model.parameters.get(name.casefold()), Structure)
+            is_axis = name in sweep and not is_expression(value)
+            if not is_structure and (isinstance(value, list | dict) or is_axis):
                 parameters.pop(name, None)
                 sweep[name] = value if isinstance(value, list | dict) else [value]
             else:

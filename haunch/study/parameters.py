@@ -1,11 +1,12 @@
 """Give meaning to the names under [parameters] and [sweep], and to their expressions."""
 
 import graphlib
+import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from haunch.errors import InputError, located
-from haunch.models.declaration import ERROR_ESTIMATE, Choice, Declaration, Number
+from haunch.models.declaration import ERROR_ESTIMATE, Choice, Declaration, Number, Scalar, Structure
 from haunch.names import find, is_plain_name, quote, suggest
 from haunch.study.expressions import (
     Expression,
@@ -17,6 +18,7 @@ from haunch.study.expressions import (
 from haunch.study.grid import Parameters
 from haunch.study.limits import MAX_NAMES
 from haunch.study.operations import CONSTANTS
+from haunch.study.structures import StructureReader
 from haunch.study.tables import label
 from haunch.study.values import checked, read_value
 
@@ -66,14 +68,17 @@ class ParameterReader:
         self.varying = {self._declare(each): each for each in varying}
 
         written = dict(zip(names, table.values(), strict=True))
+        self._ignored = self._refuse_ignored(written)
+        self.fixed: dict[str, float | str] = self._defaults()
+        self.nested: dict[str, Number] = {}
+        written = self._unfold(written, heading)
         uses = {name: self._uses(name, [raw]) for name, raw in written.items()}
         uses |= {name: self._uses(name, each.written) for name, each in self.varying.items()}
         self._refuse_unused(uses, rule_names, fit_names)
-        self.fixed: dict[str, float | str] = self._defaults()
         self._expressions: dict[str, Expression] = {}
         for name, raw in written.items():
             with located(self.places[name]):
-                value = read_value(raw, model.parameters.get(name))
+                value = read_value(raw, self._scalar(name))
             if isinstance(value, Expression):
                 self._expressions[name] = value
             else:
@@ -86,9 +91,10 @@ class ParameterReader:
         derived = {}
         for name in self._derived:
             with located(self.places[name]):
+                self._refuse_varying(name)
                 derived[name] = self._expressions[name].bind(symbols)
         for names, meaning in self._model.needs():
-            if not any(name in symbols for name in names):
+            if not any(name in symbols or name in self._ignored for name in names):
                 raise InputError(
                     f'model "{self._model.name}" needs {" or ".join(names)} ({meaning}). '
                     "Give it a value, fixed or swept."
@@ -98,9 +104,58 @@ class ParameterReader:
     def symbols(self, varying: Symbols) -> Symbols:
         symbols = dict.fromkeys(self._expressions) | fixed_symbols(self.fixed) | dict(varying)
         for name, parameter in self._model.parameters.items():
-            if isinstance(parameter, Choice):
+            if isinstance(parameter, Choice) and name in symbols:
                 symbols[name] = parameter.choices
         return symbols
+
+    def _scalar(self, name: str) -> Scalar | None:
+        return self.nested.get(name) or self._model.scalar(name)
+
+    def _refuse_varying(self, name: str) -> None:
+        parameter = self._model.parameters.get(name)
+        if isinstance(parameter, Structure):
+            raise InputError(
+                'a list or table cannot vary. Give it as a parameter, write "=NAME" for a number '
+                "in it, and vary NAME."
+            )
+        if isinstance(parameter, Number) and parameter.is_count:
+            raise InputError("this sets the shape of the outputs, so cannot vary. Give one value.")
+
+    def _refuse_ignored(self, written: Mapping[str, object]) -> Mapping[str, str]:
+        raws = {name: [raw] for name, raw in written.items()}
+        raws |= {name: list(each.written) for name, each in self.varying.items()}
+        given = {}
+        for name, parameter in self._model.parameters.items():
+            if name in raws:
+                choices = parameter.choices if isinstance(parameter, Choice) else ()
+                found = {find(str(raw), choices) for raw in raws[name]} if choices else set()
+                # A misspelt choice gets its own message later, so must rule out nothing here.
+                given[name] = set(choices) if None in found or not found else set(map(str, found))
+        ignored = self._model.inapplicable(given)
+        for name in raws:
+            with located(self.places[name]):
+                if name in ignored:
+                    raise InputError(f"this would be ignored: {ignored[name]}. Leave it out.")
+                if name in self.varying:
+                    self._refuse_varying(name)
+        return ignored
+
+    def _unfold(self, written: Mapping[str, object], heading: str) -> dict[str, object]:
+        """Fix the form of each list or table, and return its numbers with the other parameters."""
+        reader, forms = StructureReader(), {}
+        try:
+            for name, raw in written.items():
+                if isinstance(structure := self._model.parameters.get(name), Structure):
+                    forms[name] = reader.read(structure.schema, raw, name)
+                    structure.check(forms[name])
+            self._model.check_forms(forms)
+        except InputError as error:
+            raise InputError(f"{heading}{error}") from None
+        self.fixed |= {name: json.dumps(form) for name, form in forms.items()}
+        scalars = {name: raw for name, raw in written.items() if name not in forms}
+        for name, (number, raw) in reader.numbers.items():
+            self.nested[name], self.places[name], scalars[name] = number, heading + name, raw
+        return scalars
 
     def _declare(self, given: Varying) -> str:
         place = given.place
@@ -142,7 +197,7 @@ class ParameterReader:
             return found
 
         labels = [name for name, each in self.varying.items() if each.is_label]
-        needed = reached([*self._model.inputs, *rule_names, *labels])
+        needed = reached([*self._model.inputs, *self.nested, *rule_names, *labels])
         by_fits = reached(fit_names)
         mentioned = set().union(*uses.values())
         # Of a chain of unused names, the last is the likeliest misspelling.
@@ -155,7 +210,7 @@ class ParameterReader:
                         f'model "{self._model.name}" has no such parameter. '
                         f"{suggest(name, known)}{remedy}"
                     )
-                if not is_plain_name(name):
+                if not is_plain_name(name) and name not in self.nested:
                     raise InputError(NAME_RULE + remedy)
 
     def _defaults(self) -> dict[str, float | str]:
@@ -164,7 +219,7 @@ class ParameterReader:
             for group in self._model.groups
             if not any(each.name in self.places for each in group)
             for each in group
-            if each.default is not None
+            if each.default is not None and each.name not in self._ignored
         }
 
     def _fold_constants(self, uses: Mapping[str, set[str]]) -> list[str]:
@@ -182,7 +237,7 @@ class ParameterReader:
         fixed = {name.casefold() for name in self.fixed}
         for name in order:
             if all(used.casefold() in fixed for used in uses[name]):
-                parameter = self._model.parameters.get(name)
+                parameter = self._scalar(name)
                 with located(self.places[name]):
                     value = float(self._expressions[name].bind(symbols).numbers(self.fixed))
                     self.fixed[name] = checked(

@@ -1,12 +1,14 @@
 """A validated study."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from haunch.errors import InputError, located
 from haunch.models import find_model
+from haunch.models.batch import inner_shapes
 from haunch.models.built_in import BuiltIn
 from haunch.models.declaration import ERROR_ESTIMATE, Declaration, Number
 from haunch.models.functions.code import code_by_name, code_of, function_name, names_a_function
@@ -20,7 +22,7 @@ from haunch.study.expressions import Symbols
 from haunch.study.files import check_file_name, read_toml, user_path
 from haunch.study.fits import FitTable, fit_place, plan_fit, read_fit_tables
 from haunch.study.grid import Grid
-from haunch.study.outputs import bind_derived, choose_outputs, read_derived
+from haunch.study.outputs import bind_derived, choose_outputs, inner_axes, read_derived
 from haunch.study.overrides import apply_overrides
 from haunch.study.own_function import declare_function, refuse_altered
 from haunch.study.parameters import ParameterReader, Varying
@@ -102,8 +104,11 @@ class Study:
         self.derived = bind_derived(formulas, self.model, symbols, self.grid.names)
         self.outputs = (*chosen, *(each.output for each in self.derived))
         self.reasons = (*self.model.reasons, *(each.reason for each in self.constraints))
-        self.needs = (*self.model.inputs, *(find(name, symbols) or name for name in rule_names))
-        self.solver: Function | BuiltIn = function or self._built_in(symbols)
+        self.inner_axes = inner_axes(self.model, self.outputs, reader.fixed)
+        self.inner_shapes = inner_shapes(self.model, self.outputs, reader.fixed)
+        inputs = (*self.model.inputs, *reader.nested)
+        self.needs = (*inputs, *(find(name, symbols) or name for name in rule_names))
+        self.solver: Function | BuiltIn = function or self._built_in(inputs, symbols)
         if not function or function.outputs is not None:
             self._check_fits(fits, symbols)
 
@@ -147,20 +152,21 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: model {self.model.name}, {self.cases:,} cases {self.sizes}>"
 
-    def _built_in(self, symbols: Symbols) -> BuiltIn:
+    def _built_in(self, inputs: Sequence[str], symbols: Symbols) -> BuiltIn:
         needed = {output.name for output in self.outputs}
         needed.update(name for each in self.derived for name in each.expression.names)
         return BuiltIn(
             self.model.name,
             outputs=tuple(each.name for each in self.model.outputs if each.name in needed),
-            given=tuple(name for name in self.model.inputs if name in symbols),
+            given=tuple(name for name in inputs if name in symbols),
         )
 
     def _check_fits(self, fits: Mapping[str, FitTable], parameters: Symbols) -> None:
         symbols = {
             **dict.fromkeys(self.grid.names),
             **parameters,
-            **dict.fromkeys(output.name for output in (*self.outputs, ERROR_ESTIMATE)),
+            **{axis.name: axis.labels for axis in self.inner_axes},
+            **{output.name: output.flags or None for output in (*self.outputs, ERROR_ESTIMATE)},
             "status": STATUS_NAMES,
             "reason": tuple(reason.name for reason in self.reasons),
         }
@@ -169,10 +175,10 @@ class Study:
                 for used in sorted(table.expression_names()):
                     if find(used, self.model.parameters) and not find(used, symbols):
                         raise InputError(
-                            f"the fit uses {used}, but the study gives its alternative. "
+                            f"the fit uses {used}, but the study gives its alternative, or none. "
                             'Change one of them, or drop the fits with --set "fit={}".'
                         )
-                plan_fit(table, symbols, self.grid)
+                plan_fit(table, symbols, replace(self.grid, axes=self.grid.axes + self.inner_axes))
 
 
 def _read_document(table: Mapping[str, Any]) -> Document:

@@ -1,14 +1,13 @@
 """The text of a new study file, written from a model's declaration."""
 
-from haunch.models.declaration import Choice, Model, Number, Parameter
+from haunch.models.declaration import Choice, Model, Number, Parameter, Structure
 
 
 def default_text(parameter: Parameter) -> str:
     """The default as it would be typed, or nothing if there is none."""
     if isinstance(parameter, Choice):
         return parameter.default
-    value = parameter.default
-    if value is None:
+    if isinstance(parameter, Structure) or (value := parameter.default) is None:
         return ""
     if parameter.unit == "m":
         return f"{value * 1e3:g} mm"
@@ -18,10 +17,10 @@ def default_text(parameter: Parameter) -> str:
 
 
 def new_study_text(model: Model, name: str) -> str:
-    outputs = ", ".join(f'"{output.name}"' for output in model.outputs)
-    fixed, swept = [], []
+    outputs = ", ".join(f'"{output.name}"' for output in model.outputs if not output.on_request)
+    fixed, swept, ignored = [], [], model.inapplicable({})
     for group in model.groups:
-        for parameter in group:
+        for parameter in (each for each in group if each.name not in ignored):
             others = "".join(f"; or give {each}" for each in model.alternatives(parameter.name))
             if isinstance(parameter, Number) and parameter.example:
                 swept += [
@@ -30,7 +29,7 @@ def new_study_text(model: Model, name: str) -> str:
                 ]
             elif parameter.default is not None:
                 value = default_text(parameter)
-                bare = isinstance(parameter, Number) and parameter.unit == "1"
+                bare = isinstance(parameter, Number) and parameter.unit not in ("m", "Pa")
                 choices = (
                     f": {', '.join(parameter.choices)}" if isinstance(parameter, Choice) else ""
                 )

@@ -4,13 +4,13 @@ import math
 import sys
 
 from haunch.errors import InputError
-from haunch.models.declaration import FINITE, Choice, Number, Parameter
+from haunch.models.declaration import FINITE, Choice, Number, Scalar
 from haunch.names import match, quote
 from haunch.study.expressions import Expression, is_expression, read_expression
 from haunch.study.units import looks_numeric, read_quantity
 
 
-def read_value(raw: object, parameter: Parameter | None) -> float | str | Expression:
+def read_value(raw: object, parameter: Scalar | None) -> float | str | Expression:
     """`parameter` is None for a free variable, which may be any number or any label.
 
     It may also be true or false, which are kept as 1 and 0.
@@ -36,4 +36,6 @@ def checked(value: float, parameter: Number | None) -> float:
     allowed = parameter.allowed if parameter else FINITE
     if not (allowed.low < value < allowed.high or allowed.contains(value)):
         raise InputError(f"{value:.12g} is out of range. Give a value {allowed}.")
+    if parameter and parameter.is_count and not value.is_integer():
+        raise InputError(f"{value:.12g} is not a whole number. Give one.")
     return value + 0.0  # -0.0 becomes 0.0

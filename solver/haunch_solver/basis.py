@@ -28,7 +28,9 @@ class Rule(NamedTuple):
 def gauss_rule(count: int) -> Rule:
     roots, weights = legendre.leggauss(count)
     series = np.zeros((count + 2, count))
-    series[1:-1] = legendre.legvander(roots, count - 1) * weights[:, None] * (np.arange(count) + 0.5)
+    series[1:-1] = (
+        legendre.legvander(roots, count - 1) * weights[:, None] * (np.arange(count) + 0.5)
+    )
     points = np.concatenate([[-1], roots, [1]])
     tail = -legendre.legval(points, legendre.legint(series.T, lbnd=1)) / 2
     return Rule((points + 1) / 2, np.pad(weights / 2, 1), tail, series)

@@ -46,7 +46,11 @@ def eliminate(
                 if rigid_motions[j]:
                     if not is_rigid or abs(row[j]) > best:
                         pivot, best, is_rigid = j, abs(row[j]), True
-                elif not is_rigid and diagonal[case, j] > 0 and row[j] ** 2 > best * diagonal[case, j]:
+                elif (
+                    not is_rigid
+                    and diagonal[case, j] > 0
+                    and row[j] ** 2 > best * diagonal[case, j]
+                ):
                     pivot, best = j, row[j] ** 2 / diagonal[case, j]
             if pivot < 0:
                 continue
@@ -65,7 +69,9 @@ def _substitute(target: Array, row: Array, pivot: int) -> None:
     if share != 0.0:
         for j in range(target.size):
             taken = share * row[j]
-            target[j] = 0.0 if abs(target[j] - taken) <= _CANCELLED * abs(taken) else target[j] - taken
+            target[j] = (
+                0.0 if abs(target[j] - taken) <= _CANCELLED * abs(taken) else target[j] - taken
+            )
         target[pivot] = share
 
 

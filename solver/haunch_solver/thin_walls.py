@@ -103,7 +103,9 @@ class Section:
         axial = self.table[15] / self.area
         rest = [self.table[15 + i] - axial * self.product(0, i) for i in range(1, 5)]
         y, z = self.over_inertia(rest[0], rest[1])
-        warping, taper = (rest[i - 1] - y * self.central(1, i) - z * self.central(2, i) for i in (3, 4))
+        warping, taper = (
+            rest[i - 1] - y * self.central(1, i) - z * self.central(2, i) for i in (3, 4)
+        )
         return axial, -y, -z, warping, taper
 
     @property
@@ -201,7 +203,7 @@ def integrate_walls(
 
 @kernel
 def _walk(node: Array, order: Indices) -> None:
-    """ω and its rate. Their level is arbitrary; a mean of zero keeps u apart from θ where it can."""
+    """ω and its rate. Their level is free; a mean of zero keeps u apart from θ where it can."""
     node[order[0, 1], 2] = node[order[0, 1], 5] = 0.0
     level = rate = 0.0
     for row in range(order.shape[0]):

@@ -42,7 +42,9 @@ def write_netcdf(query: Query, path: Path) -> int:
     if not path.is_file():
         raise InputError(f"{path}: NetCDF cannot go to a pipe or device. Give a file's name.")
     # Not every coordinate is a column: a row folds the failure message into its reason.
-    names = list(dict.fromkeys([*query.columns, *map(str, query.cases.dataset.coords)]))
+    coordinates = query.cases.dataset.coords.items()
+    along = [str(name) for name, each in coordinates if set(each.dims) <= set(query.columns)]
+    names = list(dict.fromkeys([*query.columns, *along]))
     _check_room(path, 0)
     try:
         with _created(path) as file:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from haunch.errors import InputError, located
-from haunch.models.declaration import Parameter
+from haunch.models.declaration import Scalar
 from haunch.names import counted, find
 from haunch.study.axes import Axis, PlannedAxis, plan_axis, refuse_repeated_values, written_values
 from haunch.study.parameters import Varying
@@ -21,7 +21,7 @@ class Named(NamedTuple):
     """A varying name in its proper spelling, and the model's parameter of that name, if any."""
 
     name: str
-    parameter: Parameter | None
+    parameter: Scalar | None
 
 
 class Entry(ABC):

@@ -56,7 +56,7 @@ def build_axes(
                 if not is_plain_name(entry.key):
                     raise InputError(NAME_RULE)
             taken.append(entry.key)
-        named = [Named(name, model.parameters.get(name)) for name in names]
+        named = [Named(name, model.scalar(name)) for name in names]
         plans.append(entry.plan(named, reader.fixed))
     cases = math.prod(plan.length for plan in plans)
     if cases > MAX_CASES:

@@ -48,13 +48,18 @@ class Actions:
         found = []
         for each in self._mesh.members.restraints:
             unit = [float(each.freedom == name) for name in FREEDOMS]
-            action = self._at_node(each.x, (unit[0], unit[1], unit[2]), (unit[3], unit[4], unit[5]), each.at)
+            action = self._at_node(
+                each.x, (unit[0], unit[1], unit[2]), (unit[3], unit[4], unit[5]), each.at
+            )
             found.append(action._replace(work=T1) if each.freedom == "warping" else action)
         return found
 
     def loads(self, *, constant: bool) -> list[AtNode | Spread]:
         chosen = (each for each in self._mesh.members.loads if each.constant == constant)
-        return [self._point(each) if isinstance(each, PointLoad) else self._line(each) for each in chosen]
+        return [
+            self._point(each) if isinstance(each, PointLoad) else self._line(each)
+            for each in chosen
+        ]
 
     def forces(self, actions: Sequence[AtNode | Spread], twist: tuple[Array, Array]) -> Forces:
         """What acts beyond each point. `actions` must include the reactions."""
@@ -91,9 +96,11 @@ class Actions:
             for size in sizes:
                 largest = np.maximum(largest, size)
         # A load that goes straight into a support must cause nothing, rather than very little.
-        for total, scale in zip(sums, (1, 1, 1, length, length, 1, 1, length), strict=True):
-            total[np.abs(total) < _NOISE * largest * scale] = 0.0
-        return Forces(sums[0], sums[1], sums[2], sums[4], sums[3], (sums[5], sums[6]), sums[7], twist)
+        for total, power in zip(sums, (0, 0, 0, 1, 1, 0, 0, 1), strict=True):
+            total[np.abs(total) < _NOISE * largest * length**power] = 0.0
+        return Forces(
+            sums[0], sums[1], sums[2], sums[4], sums[3], (sums[5], sums[6]), sums[7], twist
+        )
 
     def _point(self, load: PointLoad) -> AtNode:
         force, moment = ((column(x), column(y), column(z)) for x, y, z in (load.force, load.moment))
@@ -101,7 +108,11 @@ class Actions:
 
     def _at_node(self, x: Any, force: Triple, moment: Triple, point: Point) -> AtNode:
         node = self._mesh.node_at(x)
-        key = 0 if point.level is None and not any(map(np.any, (point.y, point.z, point.depths))) else id(point)
+        key = (
+            0
+            if point.level is None and not any(map(np.any, (point.y, point.z, point.depths)))
+            else id(point)
+        )
         if key not in self._levers:
             self._levers[key] = self._theory.lever(self._mesh.joints, point)
         (y, z), warping, (side, height) = self._levers[key]
@@ -116,7 +127,9 @@ class Actions:
         mass = self._theory.density * mesh.massive.area if load.per_mass else 1.0
         x, y, z = (share * mass * column(each) for each in load.force)
         lever = self._theory.lever(mesh, load.at)
-        return Spread((x, y, z), lever, mesh.weights * _work((x, y, z), self._theory.motions(lever)))
+        return Spread(
+            (x, y, z), lever, mesh.weights * _work((x, y, z), self._theory.motions(lever))
+        )
 
 
 def _work(actions: Triple, motions: Sequence[Linear]) -> Linear:

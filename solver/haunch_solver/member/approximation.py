@@ -68,10 +68,16 @@ class _Problem:
         self._stable = np.ones(self._cases, np.bool_)
         self._limits = self._shear_limits(growing, held)
 
-        if analysis.buckling or analysis.in_plane or (analysis.vibration and analysis.preload_is_ratio):
+        if (
+            analysis.buckling
+            or analysis.in_plane
+            or (analysis.vibration and analysis.preload_is_ratio)
+        ):
             self._buckle(parts, solution)
             self._critical_forces(growing, held, solution)
-            solution.error[np.isinf(solution.load_factor[:, 0]) & self._must_buckle(growing)] = np.inf
+            solution.error[np.isinf(solution.load_factor[:, 0]) & self._must_buckle(growing)] = (
+                np.inf
+            )
         else:
             for part in parts:
                 self._under_held_loads(part)
@@ -116,7 +122,9 @@ class _Problem:
     def _under_held_loads(self, part: Part) -> Space:
         if not self._held_geometric.acts_on(part.fields):
             return part.space
-        space, definite = part.space.stiffened(self._held_geometric.matrix(self._mesh.basis, part.fields))
+        space, definite = part.space.stiffened(
+            self._held_geometric.matrix(self._mesh.basis, part.fields)
+        )
         self._stable &= definite
         return space
 
@@ -128,8 +136,12 @@ class _Problem:
     def _buckling_modes(self, part: Part) -> Modes:
         count, space = self._analysis.modes, self._under_held_loads(part)
         if not self._geometric.acts_on(part.fields):
-            return self._describer.describe(part.fields, np.full((self._cases, count), np.inf), None)
-        modes = self._modes(part, space, -self._geometric.matrix(self._mesh.basis, part.fields), count)
+            return self._describer.describe(
+                part.fields, np.full((self._cases, count), np.inf), None
+            )
+        modes = self._modes(
+            part, space, -self._geometric.matrix(self._mesh.basis, part.fields), count
+        )
         if "s" in part.fields:
             compression, tension = self._limits
             sheared, void = modes.values > compression, modes.values >= tension * (1 - 1e-9)
@@ -143,7 +155,9 @@ class _Problem:
         modes = lowest_of(found, self._analysis.modes)
         solution.load_factor, solution.buckling_kind, solution.buckling_shape = modes
         if self._analysis.in_plane:
-            part, modes = next(each for each in zip(parts, found, strict=True) if "w" in each[0].fields)
+            part, modes = next(
+                each for each in zip(parts, found, strict=True) if "w" in each[0].fields
+            )
             if not set(part.fields) <= set(_IN_PLANE):
                 modes = self._buckling_modes(self._part([f for f in part.fields if f in _IN_PLANE]))
             solution.in_plane_load_factor = modes.values[:, 0]
@@ -162,7 +176,7 @@ class _Problem:
         solution.critical_axial_force = np.maximum(-axial, 0.0).max(axis=1)
 
     def _must_buckle(self, forces: Forces) -> Mask:
-        """Whether short waves would lose energy somewhere. If so, some factor buckles the member."""
+        """Whether short waves would lose energy somewhere. Then some factor must buckle it."""
         axial, polar = forces.axial, self._theory.polar(forces)
         moments = forces.moment_y**2 + forces.moment_z**2
         scale = moments.max(axis=1, keepdims=True)
@@ -188,8 +202,14 @@ class _Problem:
                 bears &= definite
             mass = self._kinetic.matrix(basis, part.fields)
             found.append(self._modes(part, space, mass, analysis.modes))
-        squares, solution.vibration_kind, solution.vibration_shape = lowest_of(found, analysis.modes)
+        squares, solution.vibration_kind, solution.vibration_shape = lowest_of(
+            found, analysis.modes
+        )
         solution.circular_frequency = np.sqrt(squares)
-        for each in (solution.circular_frequency, solution.vibration_kind, solution.vibration_shape):
+        for each in (
+            solution.circular_frequency,
+            solution.vibration_kind,
+            solution.vibration_shape,
+        ):
             each[~bears | undefined] = np.nan
         solution.fault[~bears & ~undefined] = Fault.BUCKLED_BY_PRELOAD

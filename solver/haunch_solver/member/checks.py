@@ -20,7 +20,7 @@ def find_faults(members: Members, analysis: Analysis) -> Indices:
     real = (turned > 0) & np.isfinite(turned)
     sound = _all(real) & _all((members.thickness > 0) & np.isfinite(members.thickness))
 
-    section = members.section(members.x)
+    section = members.station_sections()
     yy, _, zz = section.inertia
     places = places_of(members)
     inside = (places >= members.x[:, :1] - slack) & (places <= members.x[:, -1:] + slack)

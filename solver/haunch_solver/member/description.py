@@ -89,7 +89,9 @@ class Members:
 
     def section(self, at: Array, segments: Indices | None = None, power: int = 0) -> Section:
         """With `power` 0, as of a prismatic member; see `integrate_walls`."""
-        arrays = (np.ascontiguousarray(each, float) for each in (self.x, self.points, self.thickness))
+        arrays = (
+            np.ascontiguousarray(each, float) for each in (self.x, self.points, self.thickness)
+        )
         x, points, thickness = arrays
         table = integrate_walls(
             x,
@@ -102,6 +104,12 @@ class Members:
             self.plate_terms and power >= 0,
         )
         return Section(table)
+
+    def station_sections(self) -> Section:
+        """Those of the stations themselves, also the first of two that make a step."""
+        cases, count = self.x.shape
+        numbers = np.tile(np.arange(count, dtype=float), (cases, 1))
+        return replace(self, x=numbers).section(numbers)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +133,9 @@ def take(batch: Batch, cases: Any) -> Batch:
     if isinstance(given, np.ndarray):
         given = given[cases] if given.ndim else given
     elif is_dataclass(given) and not isinstance(given, type):
-        given = replace(given, **{f.name: take(getattr(given, f.name), cases) for f in fields(given)})
+        given = replace(
+            given, **{f.name: take(getattr(given, f.name), cases) for f in fields(given)}
+        )
     elif isinstance(given, tuple | list):
         given = tuple(take(each, cases) for each in given)
     return given  # type: ignore[no-any-return]

@@ -102,7 +102,9 @@ class Quadratic:
 
     def values(self, basis: Array, fields: Sequence[str], unknowns: Array) -> Array:
         """For `unknowns` of shape (case, mode, unknown); (case, mode)."""
-        pairs = [pair for pair in sorted(self.terms) if pair[0][0] in fields and pair[1][0] in fields]
+        pairs = [
+            pair for pair in sorted(self.terms) if pair[0][0] in fields and pair[1][0] in fields
+        ]
         found = {
             term: Linear({term: 1.0}).values(basis, fields, unknowns)
             for term in {term for pair in pairs for term in pair}

@@ -35,12 +35,14 @@ def choose_nodes(members: Members) -> Array:
     nodes[:, 1:][np.diff(nodes) <= SAME_PLACE * length] = np.inf
     nodes.sort(axis=1)
 
-    section = members.section(members.x)
+    section = members.station_sections()
     ratio = (section.warping_constant / section.torsion_constant).max(axis=1, keepdims=True)
     decay = np.sqrt(ratio * column(members.youngs_modulus) / column(members.shear_modulus))
     layer = np.maximum(_LAYER_DECAYS * decay, _THINNEST_LAYER * length)
     has_room = (np.diff(nodes) > 4 * layer) & np.isfinite(nodes[:, 1:])
-    inner = [np.where(has_room, each, np.inf) for each in (nodes[:, :-1] + layer, nodes[:, 1:] - layer)]
+    inner = [
+        np.where(has_room, each, np.inf) for each in (nodes[:, :-1] + layer, nodes[:, 1:] - layer)
+    ]
     return np.sort(np.concatenate([nodes, *inner], axis=1), axis=1)
 
 
@@ -102,7 +104,7 @@ class Mesh(Sites):
         return np.asarray(np.abs(self.nodes - column(x)).argmin(axis=1, keepdims=True), np.intp)
 
     def point_of(self, node: Indices) -> Indices:
-        return np.minimum(node * self.rule.points.size, self.x.shape[1] - 1)
+        return np.asarray(np.minimum(node * self.rule.points.size, self.x.shape[1] - 1))
 
     def beyond(self, values: Array) -> Array:
         """The integral from each point to the member's end."""

@@ -25,7 +25,9 @@ class Modes(NamedTuple):
 def lowest_of(found: Sequence[Modes], count: int) -> Modes:
     values, kinds, shapes = (np.concatenate(each, axis=1) for each in zip(*found, strict=True))
     # A part that has no answer leaves the case without one.
-    order = np.argsort(np.nan_to_num(values, nan=-1, posinf=np.inf), axis=1, kind="stable")[:, :count]
+    order = np.argsort(np.nan_to_num(values, nan=-1, posinf=np.inf), axis=1, kind="stable")[
+        :, :count
+    ]
     cases = np.arange(len(values))[:, None]
     return Modes(values[cases, order], kinds[cases, order], shapes[cases, order])
 
@@ -36,7 +38,9 @@ class Describer:
         self._elastic, self._analysis = elastic, analysis
 
     def needs_vectors(self, fields: Sequence[str]) -> bool:
-        return bool(self._analysis.positions or (self._analysis.kinds and _only_kind(fields) is None))
+        return bool(
+            self._analysis.positions or (self._analysis.kinds and _only_kind(fields) is None)
+        )
 
     def describe(self, fields: Sequence[str], values: Array, vectors: Array | None) -> Modes:
         kinds = np.full(values.shape, float(_only_kind(fields) or np.nan))
@@ -80,7 +84,9 @@ class Describer:
         mesh, members = self._mesh, self._mesh.members
         x = members.x[:, :1] + column(members.length) * np.linspace(0, 1, self._analysis.positions)
         sites = Sites.at(members, mesh.nodes, mesh.terms, x)
-        shown, between = (self._motions(each, fields, vectors, scaled=True) for each in (sites, mesh))
+        shown, between = (
+            self._motions(each, fields, vectors, scaled=True) for each in (sites, mesh)
+        )
         shown, between = (each.reshape(*vectors.shape[:2], -1) for each in (shown, between))
         # If the positions all fall near nodes of the shape, they would only scale up noise.
         hidden = np.abs(shown).max(axis=2) < 0.1 * np.abs(between).max(axis=2)

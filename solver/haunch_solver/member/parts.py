@@ -121,7 +121,7 @@ class Part:
         return fault
 
     def respond(self, loads: Sequence[AtNode | Spread]) -> tuple[Array, Array] | None:
-        """The unknowns (case, 1, unknown), and the reactions of `held`. None if it is not loaded."""
+        """The unknowns (case, 1, unknown), and the reactions of `held`; None with no load."""
         own = [each for each in loads if any(name in self.fields for name, _ in each.work.terms)]
         if not own:
             return None

@@ -63,7 +63,9 @@ class Soltani(Consistent):
     def elastic(self) -> Quadratic:
         section, (_, (y1, z1), (y2, z2)) = self.mesh.section, self._offsets
         energy = self._common_elastic().add(self.youngs * section.area, U1)
-        _add_inertia(energy, self.youngs, section, V2 + 2 * z1 * T1 + z2 * T, PHI1 - 2 * y1 * T1 - y2 * T)
+        _add_inertia(
+            energy, self.youngs, section, V2 + 2 * z1 * T1 + z2 * T, PHI1 - 2 * y1 * T1 - y2 * T
+        )
         return energy.add(self.youngs * section.warping_constant, T2)
 
     def twisting(self) -> Quadratic:
@@ -88,7 +90,9 @@ class Soltani(Consistent):
         energy = self._common_geometric(forces)
         energy.add(2 * forces.axial, V1, z * T1 + z1 * T)
         energy.add(-2 * forces.axial, self.w1, y * T1 + y1 * T)
-        energy.add(forces.moment_y * z2 + forces.moment_z * y2 - forces.axial * (z * z2 + y * y2), T)
+        energy.add(
+            forces.moment_y * z2 + forces.moment_z * y2 - forces.axial * (z * z2 + y * y2), T
+        )
         # My'' zc + Mz'' yc, where My'' = -qz.
         energy.add_weighted(-forces.transverse[0] * y - forces.transverse[1] * z, T)
         section = self.mesh.section

@@ -45,7 +45,7 @@ def solve_members(members: Members, analysis: Analysis, tolerance: Value = 1e-6)
 
 def _centred(members: Members) -> Members:
     """Take the axis through the sections, wherever it was given: a far one would cost digits."""
-    section = members.section(members.x)
+    section = members.station_sections()
     y, z = (each.mean(axis=1) for each in section.centroid)
 
     def moved(point: Point) -> Point:
@@ -129,4 +129,6 @@ def _checked_values(found: MemberSolution) -> Array:
 def _relative_change(earlier: Array, latest: Array) -> Array:
     same = (earlier == latest) | (np.isnan(earlier) & np.isnan(latest))
     change = np.abs(latest - earlier) / np.abs(latest)
-    return np.asarray(np.where(same, 0, np.nan_to_num(change, nan=np.inf, posinf=np.inf)).max(axis=1))
+    return np.asarray(
+        np.where(same, 0, np.nan_to_num(change, nan=np.inf, posinf=np.inf)).max(axis=1)
+    )

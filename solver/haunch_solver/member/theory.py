@@ -60,7 +60,7 @@ class Consistent:
 
     @property
     def shear_rigidity(self) -> Array:
-        return self.shear_modulus * self.mesh.sloping.shear_area
+        return np.asarray(self.shear_modulus * self.mesh.sloping.shear_area)
 
     def lever(self, sites: Sites, point: Point) -> Lever:
         section = sites.section
@@ -104,7 +104,9 @@ class Consistent:
         section, energy = self.mesh.massive, Quadratic(self.mesh.weights)
         along = (U, V1, PHI, T1)
         for i, j in itertools.combinations_with_replacement(range(4), 2):
-            energy.add((1 if i == j else 2) * self.density * section.product(i, j), along[i], along[j])
+            energy.add(
+                (1 if i == j else 2) * self.density * section.product(i, j), along[i], along[j]
+            )
         energy.add(self.density * section.area, V).add(self.density * section.area, self.w)
         energy.add(2 * self.density * section.product(0, 2), V, T)
         energy.add(-2 * self.density * section.product(0, 1), self.w, T)

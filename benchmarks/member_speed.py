@@ -1,0 +1,92 @@
+"""Lateral-torsional buckling to 1e-4: Haunch against stepped Hermite elements, on one thread."""
+
+import statistics
+import time
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import haunch
+from stepped_hermite import load_factor
+
+CASES = 4000
+BASELINE_CASES = 300
+ROUNDS = 3
+TOLERANCE = 1e-4
+MESHES = (4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256)
+
+
+def random_beams(load_case, tapered):
+    random = np.random.default_rng(1)
+    placing = "load_height_ratio" if load_case == "point_load" else "eccentricity_ratio"
+    return {
+        "length": random.uniform(4, 12, CASES),
+        "midline_depth": random.uniform(0.25, 0.6, CASES),
+        "web_thickness": random.uniform(0.006, 0.01, CASES),
+        "flange_width": random.uniform(0.15, 0.25, CASES),
+        "flange_thickness": random.uniform(0.01, 0.016, CASES),
+        "flange_taper_ratio": random.uniform(0.3, 0.9, CASES) if tapered else np.ones(CASES),
+        placing: random.uniform(-0.5, 0.5, CASES),
+    }
+
+
+def ours(beams, load_case, tolerance=TOLERANCE, **more):
+    options = {"plate_terms": False, "outputs": "load_factor", **more}
+    results = haunch.solve("member", load_case=load_case, tolerance=tolerance, **beams, **options)
+    assert (results.status == 1).all()
+    return results.load_factor.values[:, 0]
+
+
+def timed(function, *arguments, **keywords):
+    started = time.perf_counter()
+    values = function(*arguments, **keywords)
+    return (time.perf_counter() - started) / len(values) * 1e6, values
+
+
+def theirs(cases, meshes):
+    return np.array([load_factor(*each) for each in zip(cases, meshes, strict=True)])
+
+
+def compare(load_case, tapered):
+    """The baseline is given, free of charge, the coarsest mesh that is enough for the family."""
+    beams = random_beams(load_case, tapered)
+    exact = ours(beams, load_case, 1e-9)
+    cases = [
+        {"load_case": load_case, **{name: values[n].item() for name, values in beams.items()}}
+        for n in range(BASELINE_CASES)
+    ]
+    errors = {}
+    for mesh in MESHES:
+        errors[mesh] = np.abs(theirs(cases, [mesh] * len(cases)) / exact[: len(cases)] - 1).max()
+        if errors[mesh] <= TOLERANCE:
+            break
+    assert errors[mesh] <= TOLERANCE, errors
+    rounds = [
+        (timed(theirs, cases, [mesh] * len(cases))[0], *timed(ours, beams, load_case))
+        for _ in range(ROUNDS)
+    ]
+    baseline, haunch_time = (statistics.median(each[side] for each in rounds) for side in (0, 1))
+    error = np.abs(rounds[0][2] / exact - 1).max()
+    assert error <= TOLERANCE
+    print(
+        f"{'flange-tapered' if tapered else 'prismatic':15}{load_case:11}"
+        f"baseline {baseline:5.0f} µs ({mesh} elements, {errors[mesh]:.0e}); "
+        f"Haunch {haunch_time:4.0f} µs ({error:.0e}); {baseline / haunch_time:.1f} times"
+    )
+    return baseline, haunch_time
+
+
+def main():
+    times = [
+        compare(load, tapered) for tapered in (False, True) for load in ("axial", "point_load")
+    ]
+    baseline, haunch_time = np.mean(times, axis=0)
+    print(f"All four: {baseline / haunch_time:.1f} times; {1e6 / haunch_time:,.0f} cases a second")
+    beams = random_beams("axial", True) | {"taper_ratio": np.linspace(1, 3, CASES)}
+    whole, _ = timed(ours, beams, "axial", 1e-6, plate_terms=True, outputs=None)
+    print(f"Web-tapered too, with every usual output, to 1e-6: {whole:.0f} µs")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import haunch
-from stepped_hermite import load_factor
+from stepped_hermite import by_bands, by_scipy, load_factor
 
 CASES = 4000
 BASELINE_CASES = 300
@@ -43,8 +43,8 @@ def timed(function, *arguments, **keywords):
     return (time.perf_counter() - started) / len(values) * 1e6, values
 
 
-def theirs(cases, meshes):
-    return np.array([load_factor(*each) for each in zip(cases, meshes, strict=True)])
+def theirs(cases, mesh, method):
+    return np.array([load_factor(case, mesh, method) for case in cases])
 
 
 def compare(load_case, tapered):
@@ -55,33 +55,38 @@ def compare(load_case, tapered):
         {"load_case": load_case, **{name: values[n].item() for name, values in beams.items()}}
         for n in range(BASELINE_CASES)
     ]
-    errors = {}
-    for mesh in MESHES:
-        errors[mesh] = np.abs(theirs(cases, [mesh] * len(cases)) / exact[: len(cases)] - 1).max()
-        if errors[mesh] <= TOLERANCE:
-            break
-    assert errors[mesh] <= TOLERANCE, errors
+
+    def error(values):
+        return np.abs(values / exact[: len(values)] - 1).max()
+
+    mesh = next(each for each in MESHES if error(theirs(cases, each, by_bands)) <= TOLERANCE)
     rounds = [
-        (timed(theirs, cases, [mesh] * len(cases))[0], *timed(ours, beams, load_case))
+        [
+            *(timed(theirs, cases, mesh, each) for each in (by_scipy, by_bands)),
+            timed(ours, beams, load_case),
+        ]
         for _ in range(ROUNDS)
     ]
-    baseline, haunch_time = (statistics.median(each[side] for each in rounds) for side in (0, 1))
-    error = np.abs(rounds[0][2] / exact - 1).max()
-    assert error <= TOLERANCE
-    print(
-        f"{'flange-tapered' if tapered else 'prismatic':15}{load_case:11}"
-        f"baseline {baseline:5.0f} µs ({mesh} elements, {errors[mesh]:.0e}); "
-        f"Haunch {haunch_time:4.0f} µs ({error:.0e}); {baseline / haunch_time:.1f} times"
+    errors = [error(values) for _, values in rounds[0]]
+    assert max(errors) <= TOLERANCE
+    times = [statistics.median(each[side][0] for each in rounds) for side in range(3)]
+    name = f"{'flange-tapered' if tapered else 'prismatic'}, {load_case}, {mesh} elements"
+    print(f"{name}: {ratios(*times)}; errors {errors[0]:.0e} and {errors[2]:.0e}")
+    return times
+
+
+def ratios(baseline, tuned, haunch_time):
+    return (
+        f"Haunch {haunch_time:.0f} µs, baseline {baseline:.0f} ({baseline / haunch_time:.1f} times), "
+        f"tuned {tuned:.0f} ({tuned / haunch_time:.1f} times)"
     )
-    return baseline, haunch_time
 
 
 def main():
     times = [
         compare(load, tapered) for tapered in (False, True) for load in ("axial", "point_load")
     ]
-    baseline, haunch_time = np.mean(times, axis=0)
-    print(f"All four: {baseline / haunch_time:.1f} times; {1e6 / haunch_time:,.0f} cases a second")
+    print(f"All four: {ratios(*np.mean(times, axis=0))}")
     beams = random_beams("axial", True) | {"taper_ratio": np.linspace(1, 3, CASES)}
     whole, _ = timed(ours, beams, "axial", 1e-6, plate_terms=True, outputs=None)
     print(f"Web-tapered too, with every usual output, to 1e-6: {whole:.0f} µs")

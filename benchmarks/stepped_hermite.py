@@ -33,7 +33,8 @@ def _layout(elements):
     rows, columns = np.broadcast_arrays(number[own][:, :, None], number[own][:, None, :])
     upper = (rows >= 0) & (rows <= columns)
     size = int(is_free.sum())
-    return size, upper, (_BAND + rows - columns)[upper] * size + columns[upper], number
+    kept, in_band = (rows >= 0) & (columns >= 0), (_BAND + rows - columns) * size + columns
+    return size, upper, in_band[upper], (kept, rows[kept], columns[kept])
 
 
 def _banded(matrices):
@@ -41,7 +42,7 @@ def _banded(matrices):
     return np.bincount(places, matrices[upper], (_BAND + 1) * size).reshape(_BAND + 1, size)
 
 
-def load_factor(case, elements):
+def load_factor(case, elements, largest_eigenvalue):
     """`case` has the names of the member model's short form. `elements` is even."""
     length, depth = case["length"], case["midline_depth"]
     web, flange = case["web_thickness"], case["flange_thickness"]
@@ -69,21 +70,29 @@ def load_factor(case, elements):
         geometric[:, 4:, 4:] = -(polar / h)[:, None, None] * _SLOPING
     geometric[:, :4, 4:] = (hogging @ _COUPLING).reshape(elements, 4, 4) / h
     geometric[:, 4:, :4] = geometric[:, :4, 4:].mT
-    return 1 / _largest_eigenvalue(_banded(-geometric), _banded(stiffness))
+    return 1 / largest_eigenvalue(-geometric, stiffness)
 
 
-def _largest_eigenvalue(geometric, stiffness):
-    """Of G q = μ K q. Dense is the faster up to some 20 elements, and then Lanczos on the bands."""
-    size = stiffness.shape[1]
-    if size <= 80:
-        dense = [
-            scipy.sparse.dia_array((each[::-1], range(_BAND + 1)), (size, size)).toarray()
-            for each in (geometric, stiffness)
-        ]
-        top = [size - 1, size - 1]
+def by_scipy(geometric, stiffness):
+    """The largest μ of G q = μ K q: by dense eigh up to 30 elements, and beyond by sparse eigsh."""
+    size, _, _, (kept, rows, columns) = _layout(len(stiffness))
+    if size <= 120:
+        places = rows * size + columns
+        dense = (np.bincount(places, each[kept], size**2) for each in (geometric, stiffness))
+        matrices, top = [each.reshape(size, size) for each in dense], [size - 1, size - 1]
         return scipy.linalg.eigh(
-            *dense, lower=False, eigvals_only=True, subset_by_index=top, check_finite=False
+            *matrices, eigvals_only=True, subset_by_index=top, check_finite=False
         )[0]
+    geometric, stiffness = (
+        scipy.sparse.csc_array((each[kept], (rows, columns)), (size, size))
+        for each in (geometric, stiffness)
+    )
+    return _lanczos(geometric, M=stiffness)
+
+
+def by_bands(geometric, stiffness):
+    """The same, tuned for this one problem: Lanczos on a banded Cholesky factor, through BLAS."""
+    geometric, stiffness = _banded(geometric), _banded(stiffness)
     factor = scipy.linalg.cholesky_banded(stiffness, check_finite=False)
     solve, multiply = scipy.linalg.blas.dtbsv, scipy.linalg.blas.dsbmv
     geometric, factor = np.asfortranarray(geometric), np.asfortranarray(factor)
@@ -92,7 +101,9 @@ def _largest_eigenvalue(geometric, stiffness):
         moved = multiply(_BAND, 1.0, geometric, solve(_BAND, factor, vector))
         return solve(_BAND, factor, moved, trans=1)
 
-    operator = scipy.sparse.linalg.LinearOperator((size, size), apply, dtype=float)
-    return scipy.sparse.linalg.eigsh(
-        operator, 1, which="LA", v0=np.ones(size), ncv=8, tol=1e-5, return_eigenvectors=False
-    )[0]
+    return _lanczos(scipy.sparse.linalg.LinearOperator((factor.shape[1],) * 2, apply, dtype=float))
+
+
+def _lanczos(operator, **mass):
+    options = {"which": "LA", "v0": np.ones(operator.shape[0]), "ncv": 8, "tol": 1e-5}
+    return scipy.sparse.linalg.eigsh(operator, 1, return_eigenvectors=False, **options, **mass)[0]

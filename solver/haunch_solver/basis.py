@@ -75,16 +75,33 @@ def evaluate_basis(nodes: Array, terms: int, elements: Indices, shares: Array) -
 
 
 @kernel
-def add_products(matrix: Array, row: int, column: int, a: Array, b: Array, weight: Array) -> None:
-    """Add Σ weight aᵀ b over the points to the block of `matrix` that starts at row and column."""
-    cases, points, size = a.shape
+def assemble(basis: Array, products: Indices, weights: Array, fields: int) -> Array:
+    """The symmetric matrix of a sum of weighted products, each summed over the points.
+
+    A row of `products` holds a field and the order of its derivative, then the same for the other
+    factor; rows that differ in the last only stand together. `weights` is (product, case, point).
+    """
+    _, cases, points, size = basis.shape
+    matrix = np.zeros((cases, fields, size, fields, size))
+    weighted, block = np.zeros((points, size)), np.empty((size, size))
     for case in range(cases):
-        for point in range(points):
-            factor, others = weight[case, point], b[case, point]
-            if factor != 0.0:
-                for i in range(size):
-                    scaled = factor * a[case, point, i]
-                    if scaled != 0.0:
-                        target = matrix[case, row + i, column : column + size]
-                        for j in range(size):
-                            target[j] += scaled * others[j]
+        for k in range(products.shape[0]):
+            one, order, other = products[k, 0], products[k, 1], products[k, 2]
+            second = basis[products[k, 3], case]
+            for point in range(points):
+                half = weights[k, case, point] / 2
+                for j in range(size if half != 0.0 else 0):
+                    weighted[point, j] += half * second[point, j]
+            if k + 1 < products.shape[0]:
+                following = products[k + 1]
+                if following[0] == one and following[1] == order and following[2] == other:
+                    continue
+            np.dot(basis[order, case].T, weighted, block)
+            weighted.fill(0.0)
+            for i in range(size):
+                upper, lower = matrix[case, one, i, other], matrix[case, other, i, one]
+                for j in range(size):
+                    upper[j] += block[i, j]
+                for j in range(size):
+                    lower[j] += block[j, i]
+    return matrix.reshape(cases, fields * size, fields * size)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from haunch_solver.arrays import Array, Indices, Mask
+from haunch_solver.pencils import largest_eigenvalues
 from haunch_solver.reduction import inverse_factor
 
 _NOISE = 1e-11  # of the largest eigenvalue of either sign
@@ -26,6 +27,13 @@ class Space(NamedTuple):
         unused = np.arange(size) >= self.ranks[:, None]
         rows, ranks, definite = inverse_factor(np.eye(size) + self.project(matrix), unused)
         return Space(rows @ self.rows, ranks), definite
+
+
+def lowest_values(stiffness: Array, matrix: Array, dropped: Mask, count: int) -> Array:
+    """As `lowest_modes` but quicker, for small matrices. NaN where the stiffness is near singular."""
+    found = largest_eigenvalues(stiffness, matrix, dropped, count)
+    inverses, size = found[:, :-1], found[:, -1:]
+    return np.where(inverses <= np.maximum(_NOISE * size, 1e-140), np.inf, 1 / inverses)
 
 
 def lowest_modes(

@@ -1,7 +1,6 @@
 """Apply restraints to batches of dense matrices, and factor them. Shapes start with (case, ...)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from haunch_solver.arrays import Array, Indices, Mask
 from haunch_solver.compilation import inlined, kernel
@@ -13,21 +12,21 @@ _DEPENDENT = 1e-14
 @kernel
 def eliminate(
     rows: Array, springs: Array, diagonal: Array, rigid_motions: Mask
-) -> tuple[Array, NDArray[np.int64]]:
+) -> tuple[Array, Indices]:
     """Change unknowns, q = T y, so that each restrained quantity `rows` @ q is one of the y.
 
     A spring of any stiffness then adds to one diagonal entry, and spoils no other. The stiffest go
     first, and each takes the place of a rigid motion if it can. `rows` is rewritten in terms of y.
-    Returns T, and the unknown of each row: -1 if the row follows from earlier ones.
+
+    Returns `changes` and `pivots`: T is the identity with changes[i] added to its row pivots[i].
+    A restraint that follows from earlier ones has the pivot -1.
     """
     cases, count, size = rows.shape
-    transform = np.zeros((cases, size, size))
-    pivots = np.full((cases, count), -1, np.int64)
+    changes = np.zeros((cases, count, size))
+    pivots = np.full((cases, count), -1, np.intp)
     free, waiting, row = np.empty(size, np.bool_), np.empty(count, np.bool_), np.empty(size)
     for case in range(cases):
         free[:] = True
-        for i in range(size):
-            transform[case, i, i] = 1.0
         for i in range(count):
             waiting[i] = springs[case, i] > 0
         for _ in range(count):
@@ -55,15 +54,37 @@ def eliminate(
             if pivot < 0:
                 continue
             free[pivot], pivots[case, chosen] = False, pivot
+            changes[case, chosen, pivot] = 1.0
             for i in range(count):
                 _substitute(rows[case, i], row, pivot)
-            for i in range(size):
-                if not free[i]:
-                    _substitute(transform[case, i], row, pivot)
-    return transform, pivots
+                _substitute(changes[case, i], row, pivot)
+        for i in range(count):
+            if pivots[case, i] >= 0:
+                changes[case, i, pivots[case, i]] -= 1.0
+    return changes, pivots
 
 
 @kernel
+def change_matrix(matrix: Array, changes: Array, pivots: Indices) -> None:
+    """Replace a symmetric M by Tᵀ M T."""
+    cases, count, size = changes.shape
+    taken = np.empty((count, size))
+    for case in range(cases):
+        own, added, at = matrix[case], changes[case], pivots[case]
+        for i in range(count):
+            for j in range(size):
+                taken[i, j] = own[at[i], j]
+            for k in range(count):
+                _subtract(taken[i], -own[at[i], at[k]] / 2, added[k])
+        for i in range(count):
+            for row in range(size):
+                one, other = added[i, row], taken[i, row]
+                if one != 0.0 or other != 0.0:
+                    for j in range(size):
+                        own[row, j] += one * taken[i, j] + other * added[i, j]
+
+
+@inlined
 def _substitute(target: Array, row: Array, pivot: int) -> None:
     share = target[pivot] / row[pivot]
     if share != 0.0:

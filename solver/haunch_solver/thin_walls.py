@@ -16,6 +16,7 @@ from haunch_solver.compilation import kernel
 Walls = Sequence[tuple[int, int]]
 
 _NOISE = 1e-13
+_LANES = 64
 
 
 def walking_order(walls: Walls, nodes: int) -> Indices:
@@ -138,94 +139,115 @@ def integrate_walls(
     `points` is (case, station, node, 2) and `thickness` (case, station, wall).
     """
     cases, count = at.shape
-    nodes = points.shape[2]
-    table = np.empty((24, cases, count))
-    # For each node: y, z, ω, and their rates along x.
-    node, sums, e = np.zeros((nodes, 6)), np.empty(24), np.empty(5)
-    for case in range(cases):
-        for place in range(count):
+    table = np.empty((24, cases * count))
+    # For each node: y, z, ω, and their rates along x. Several places are taken side by side.
+    node, t = np.empty((points.shape[2], 6, _LANES)), np.empty((len(order), _LANES))
+    sums, per_length = np.empty((24, _LANES)), np.empty(_LANES)
+    for start in range(0, cases * count, _LANES):
+        lanes = min(_LANES, cases * count - start)
+        for lane in range(_LANES):
+            case, place = divmod(start + min(lane, lanes - 1), count)
             first = segments[case, place]
-            per_length = 1 / (x[case, first + 1] - x[case, first])
-            share = (at[case, place] - x[case, first]) * per_length
-            sums[:] = 0.0
-            sums[22], sums[23] = -np.inf, np.inf
-            for i in range(nodes):
+            per_length[lane] = 1 / (x[case, first + 1] - x[case, first])
+            share = (at[case, place] - x[case, first]) * per_length[lane]
+            for i in range(len(node)):
                 for k in range(2):
                     change = points[case, first + 1, i, k] - points[case, first, i, k]
-                    node[i, k] = points[case, first, i, k] + share * change
-                    node[i, k + 3] = change * per_length
-                sums[22], sums[23] = max(sums[22], node[i, 1]), min(sums[23], node[i, 1])
-            _walk(node, order)
-            for row in range(order.shape[0]):
-                wall, i, j = order[row, 0], order[row, 1], order[row, 2]
-                t = thickness[case, first, wall]
-                t += share * (thickness[case, first + 1, wall] - t)
-                dy, dz = node[j, 0] - node[i, 0], node[j, 1] - node[i, 1]
-                width = np.sqrt(dy * dy + dz * dz)
-                ty, tz, own = dy / width, dz / width, t * t / 12 if plate_terms else 0.0
-                sums[20] += width * t**3 / 3
-                sums[21] += width * t * tz * tz
-                for gauss in range(3):
-                    s = 0.5 + (gauss - 1) * 0.3872983346207417
-                    y, z = node[i, 0] + s * dy, node[i, 1] + s * dz
-                    y_rate = node[i, 3] + s * (node[j, 3] - node[i, 3])
-                    z_rate = node[i, 4] + s * (node[j, 4] - node[i, 4])
-                    area = width * t * (4 / 9 if gauss == 1 else 5 / 18)
-                    slope = ty * z_rate - tz * y_rate
-                    if power != 0 and slope != 0.0:
-                        secant = np.sqrt(1 + slope * slope)
-                        area = area * secant if power < 0 else area / secant**3
-                    e[0], e[1], e[2] = 1.0, -y, -z
-                    e[3] = -node[i, 2] - s * (node[j, 2] - node[i, 2])
-                    e[4] = y * z_rate - z * y_rate - node[i, 5] - s * (node[j, 5] - node[i, 5])
-                    entry = 0
-                    for a in range(5):
-                        scaled = area * e[a]
-                        sums[15 + a] += scaled * (y * y + z * z)
-                        for b in range(a, 5):
-                            sums[entry] += scaled * e[b]
-                            entry += 1
-                    bent, arm, offset = area * own, y * ty + z * tz, 2 * (z * ty - y * tz)
-                    sums[5] += bent * tz * tz
-                    sums[6] -= bent * tz * ty
-                    sums[7] -= bent * tz * arm
-                    sums[9] += bent * ty * ty
-                    sums[10] += bent * ty * arm
-                    sums[12] += bent * arm * arm
-                    sums[16] += bent * offset * tz
-                    sums[17] -= bent * offset * ty
-                    sums[18] -= bent * offset * arm
-            _clear_noise(sums, e, per_length)
-            for entry in range(24):
-                table[entry, case, place] = sums[entry]
-    return table
+                    node[i, k, lane] = points[case, first, i, k] + share * change
+                    node[i, k + 3, lane] = change * per_length[lane]
+            for wall in range(len(t)):
+                change = thickness[case, first + 1, wall] - thickness[case, first, wall]
+                t[wall, lane] = thickness[case, first, wall] + share * change
+        _walk(node, order)
+        sums.fill(0.0)
+        for wall, i, j in order:
+            _add_wall(sums, node[i], node[j], t[wall], power, plate_terms)
+        _clear_noise(sums, per_length)
+        for lane in range(_LANES):
+            sums[22, lane] = sums[23, lane] = node[0, 1, lane]
+            for i in range(len(node)):
+                sums[22, lane] = max(sums[22, lane], node[i, 1, lane])
+                sums[23, lane] = min(sums[23, lane], node[i, 1, lane])
+        for entry in range(24):
+            for lane in range(lanes):
+                table[entry, start + lane] = sums[entry, lane]
+    return table.reshape(24, cases, count)
 
 
 @kernel
 def _walk(node: Array, order: Indices) -> None:
     """ω and its rate. Their level is free; a mean of zero keeps u apart from θ where it can."""
-    node[order[0, 1], 2] = node[order[0, 1], 5] = 0.0
-    level = rate = 0.0
-    for row in range(order.shape[0]):
-        a, b = node[order[row, 1]], node[order[row, 2]]
-        b[2] = a[2] + a[0] * b[1] - a[1] * b[0]
-        b[5] = a[5] + a[3] * b[1] + a[0] * b[4] - a[4] * b[0] - a[1] * b[3]
-        level += b[2]
-        rate += b[5]
-    for i in range(node.shape[0]):
-        node[i, 2] -= level / node.shape[0]
-        node[i, 5] -= rate / node.shape[0]
+    mean = np.zeros((2, _LANES))
+    for lane in range(_LANES):
+        node[order[0, 1], 2, lane] = node[order[0, 1], 5, lane] = 0.0
+    for _, i, j in order:
+        a, b = node[i], node[j]
+        for n in range(_LANES):
+            b[2, n] = a[2, n] + a[0, n] * b[1, n] - a[1, n] * b[0, n]
+            turn = a[3, n] * b[1, n] + a[0, n] * b[4, n] - a[4, n] * b[0, n] - a[1, n] * b[3, n]
+            b[5, n] = a[5, n] + turn
+            mean[0, n] += b[2, n]
+            mean[1, n] += b[5, n]
+    for i in range(len(node)):
+        for lane in range(_LANES):
+            node[i, 2, lane] -= mean[0, lane] / len(node)
+            node[i, 5, lane] -= mean[1, lane] / len(node)
 
 
 @kernel
-def _clear_noise(sums: Array, scale: Array, per_length: float) -> None:
+def _add_wall(sums: Array, a: Array, b: Array, t: Array, power: int, plate_terms: bool) -> None:
+    """The wall from node a to node b, by three Gauss points."""
+    # The five strains' factors in ε, then y² + z²; the same in κ, then what that adds to K.
+    fibre, plate = np.empty((6, _LANES)), np.zeros((6, _LANES))
+    whole, area, point = np.empty(_LANES), np.empty(_LANES), np.empty((6, _LANES))
+    for n in range(_LANES):
+        dy, dz = b[0, n] - a[0, n], b[1, n] - a[1, n]
+        width = np.sqrt(dy * dy + dz * dz)
+        plate[1, n], plate[2, n], whole[n] = -dz / width, dy / width, width * t[n]
+    for n in range(_LANES):
+        sums[20, n] += whole[n] * t[n] * t[n] / 3
+        sums[21, n] += whole[n] * plate[1, n] * plate[1, n]
+    for along, weight in ((0.5 - 0.15**0.5, 5 / 18), (0.5, 4 / 9), (0.5 + 0.15**0.5, 5 / 18)):
+        for k in range(6):
+            for n in range(_LANES):
+                point[k, n] = a[k, n] + along * (b[k, n] - a[k, n])
+        for n in range(_LANES):
+            y, z, ty, tz = point[0, n], point[1, n], plate[2, n], -plate[1, n]
+            fibre[0, n], fibre[1, n], fibre[2, n], fibre[3, n] = 1.0, -y, -z, -point[2, n]
+            fibre[4, n] = y * point[4, n] - z * point[3, n] - point[5, n]
+            fibre[5, n] = y * y + z * z
+            plate[3, n], plate[5, n] = y * ty + z * tz, 2 * (y * tz - z * ty)
+            square = 1 + (ty * point[4, n] - tz * point[3, n]) ** 2
+            factor = np.sqrt(square) / square**2 if power > 0 else np.sqrt(square) if power else 1.0
+            area[n] = weight * whole[n] * factor
+        _add_products(sums, area, fibre, 0, 5)
+        if plate_terms:
+            for n in range(_LANES):
+                area[n] *= t[n] * t[n] / 12
+            _add_products(sums, area, plate, 1, 4)
+
+
+@kernel
+def _add_products(sums: Array, area: Array, factors: Array, first: int, last: int) -> None:
+    for i in range(first, last):
+        for j in range(i, last + 1):
+            total = sums[i * (9 - i) // 2 + j if j < last else 15 + i]
+            one, other = factors[i], factors[j if j < last else 5]
+            for n in range(_LANES):
+                total[n] += area[n] * one[n] * other[n]
+
+
+@kernel
+def _clear_noise(sums: Array, per_length: Array) -> None:
     """Rounding errors must not couple what symmetry keeps apart."""
-    radius = np.sqrt((sums[5] + sums[9]) / sums[0])
-    scale[0], scale[1], scale[2], scale[3] = 1.0, radius, radius, radius * radius
-    scale[4] = radius * radius * per_length
-    entry = 0
-    for a in range(5):
-        for b in range(a, 5):
-            if a != b and abs(sums[entry]) < _NOISE * sums[0] * scale[a] * scale[b]:
-                sums[entry] = 0.0
-            entry += 1
+    scale = np.empty((5, _LANES))
+    for n in range(_LANES):
+        square = (sums[5, n] + sums[9, n]) / sums[0, n]
+        scale[0, n], scale[1, n], scale[2, n] = 1.0, np.sqrt(square), np.sqrt(square)
+        scale[3, n], scale[4, n] = square, square * per_length[n]
+    for i in range(5):
+        for j in range(i + 1, 5):
+            entry = sums[i * (9 - i) // 2 + j]
+            for n in range(_LANES):
+                is_noise = abs(entry[n]) < _NOISE * sums[0, n] * scale[i, n] * scale[j, n]
+                entry[n] = 0.0 if is_noise else entry[n]

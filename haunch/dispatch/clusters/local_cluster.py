@@ -23,6 +23,8 @@ _NO_MONITORING = {
     "distributed.admin.system-monitor.interval": "5s",
     "distributed.admin.tick.interval": "500ms",
 }
+# Handing freed memory back at once makes a solver fault it in again for each batch.
+_NO_TRIMMING = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 
 
 class LocalProcesses:
@@ -61,7 +63,7 @@ def local_client(workers: int) -> Iterator[Client]:
     """Worker processes on this machine, with every socket on loopback."""
     with (
         _caller_undisturbed(),
-        dask.config.set(_NO_MONITORING),
+        dask.config.set(_NO_MONITORING | _NO_TRIMMING),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,

@@ -33,6 +33,7 @@ def solve_alike(inputs: Inputs, chosen: Mapping[str, Any], wanted: Collection[st
         theory=chosen["theory"],
         shear=chosen["shear"],
         buckling=buckling,
+        critical_forces=any(name.startswith(("critical_", "moment_")) for name in wanted),
         in_plane=outputs.IN_PLANE.name in wanted,
         vibration=vibration,
         kinds=any(name.endswith("_kind") for name in wanted),

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from haunch_solver.arrays import Array, Mask
+from haunch_solver.arrays import Array, Indices, Mask
 from haunch_solver.eigenvalues import Space, lowest_modes
 from haunch_solver.member.actions import Actions, AtNode, Spread
 from haunch_solver.member.description import Analysis, Members, column, take
 from haunch_solver.member.forms import Quadratic
 from haunch_solver.member.mesh import Mesh
 from haunch_solver.member.modes import Describer, Modes, lowest_of
-from haunch_solver.member.parts import Part, partition
+from haunch_solver.member.parts import Part, fields_of, partition
 from haunch_solver.member.peaks import largest_size
 from haunch_solver.member.results import Fault, Kind, MemberSolution
 from haunch_solver.member.soltani import Soltani
@@ -23,10 +23,9 @@ _IN_PLANE = ("u", "w", "s")
 def approximate(members: Members, nodes: Array, terms: int, analysis: Analysis) -> MemberSolution:
     """Its `error` is inf where a mode must exist but has not been found, and otherwise 0."""
     problem = _Problem(members, nodes, terms, analysis)
-    patterns = problem.labels @ (8 ** np.arange(problem.labels.shape[1]))
+    patterns = problem.patterns()
     if (patterns == patterns[0]).all():
         return problem.solve()
-    # Each case is split in its own way, whatever the others in its batch.
     solution = MemberSolution.empty(len(nodes), analysis)
     for pattern in np.unique(patterns):
         cases = np.flatnonzero(patterns == pattern)
@@ -50,15 +49,27 @@ class _Problem:
         self._describer = Describer(theory, self._elastic, analysis)
         links = [*self._elastic.links(), *self._kinetic.links(), *theory.further_links()]
         loads = [*self._growing, *self._held]
-        self.labels = partition(theory.fields, links, self._restraints, loads, self._cases)
+        self._labels = partition(theory.fields, links, self._restraints, loads, self._cases)
+        self._held_spaces: dict[Part, Space] = {}
         self._springs = np.zeros((self._cases, len(members.restraints)))
         for place, each in enumerate(members.restraints):
             self._springs[:, place] = each.stiffness
 
+    def patterns(self) -> Indices:
+        """A number for each way in which the cases are solved. No case then depends on another."""
+        marks = [np.not_equal(self._analysis.preload, 0)]
+        for each in (*self._growing, *self._held, *self._restraints):
+            marks += fields_of(each.work, self._cases).values()
+        patterns = self._labels @ (8 ** np.arange(self._labels.shape[1]))
+        for mark in marks:
+            if mark.any() and not mark.all():
+                patterns = np.unique(2 * patterns + mark, return_inverse=True)[1]
+        return np.asarray(patterns)
+
     def solve(self) -> MemberSolution:
         analysis, theory = self._analysis, self._theory
         solution = MemberSolution.empty(self._cases, analysis)
-        labels = dict(zip(theory.fields, self.labels[0].tolist(), strict=True))
+        labels = dict(zip(theory.fields, self._labels[0].tolist(), strict=True))
         parts = [
             self._part([name for name in labels if labels[name] == label])
             for label in sorted(set(labels.values()))
@@ -67,6 +78,8 @@ class _Problem:
         self._geometric, self._held_geometric = theory.geometric(growing), theory.geometric(held)
         self._stable = np.ones(self._cases, np.bool_)
         self._limits = self._shear_limits(growing, held)
+        for part in parts:
+            self._under_held_loads(part)  # They may buckle a part that nothing else looks at.
 
         if (
             analysis.buckling
@@ -74,13 +87,11 @@ class _Problem:
             or (analysis.vibration and analysis.preload_is_ratio)
         ):
             self._buckle(parts, solution)
-            self._critical_forces(growing, held, solution)
+            if analysis.critical_forces:
+                self._critical_forces(growing, held, solution)
             solution.error[np.isinf(solution.load_factor[:, 0]) & self._must_buckle(growing)] = (
                 np.inf
             )
-        else:
-            for part in parts:
-                self._under_held_loads(part)
         if analysis.vibration:
             self._vibrate(parts, solution)
         solution.fault[~self._stable] = Fault.BUCKLED_BY_CONSTANT_LOADS
@@ -99,7 +110,7 @@ class _Problem:
                 moved, reactions = response
                 for number, size in zip(part.held, reactions.T, strict=True):
                     actions.append(self._restraints[number].times(size[:, None]))
-                if "t" in part.fields:
+                if moved is not None and "t" in part.fields:
                     twist = [each.values(basis, part.fields, moved)[:, 0] for each in (T2, T1)]
         return self._actions.forces(actions, (twist[0], twist[1]))
 
@@ -119,29 +130,28 @@ class _Problem:
         limit = factors.min(axis=1, keepdims=True)
         return (limit, never) if sign < 0 else (never, limit)
 
-    def _under_held_loads(self, part: Part) -> Space:
-        if not self._held_geometric.acts_on(part.fields):
-            return part.space
-        space, definite = part.space.stiffened(
-            self._held_geometric.matrix(self._mesh.basis, part.fields)
-        )
-        self._stable &= definite
-        return space
-
-    def _modes(self, part: Part, space: Space, matrix: Array, count: int) -> Modes:
-        with_shapes = self._describer.needs_vectors(part.fields)
-        values, vectors = lowest_modes(space, matrix, count, with_shapes=with_shapes)
+    def _modes(self, part: Part, loaded: Space | None, matrix: Array) -> Modes:
+        """`loaded` stands for the part's own space if loads have changed its stiffness."""
+        count, with_shapes = self._analysis.modes, self._describer.needs_vectors(part.fields)
+        if loaded is None and not with_shapes:
+            return self._describer.describe(part.fields, part.lowest_values(matrix, count), None)
+        values, vectors = lowest_modes(loaded or part.space, matrix, count, with_shapes=with_shapes)
         return self._describer.describe(part.fields, values, vectors)
 
+    def _under_held_loads(self, part: Part) -> Space | None:
+        if part not in self._held_spaces and self._held_geometric.acts_on(part.fields):
+            matrix = self._held_geometric.matrix(self._mesh.basis, part.fields)
+            self._held_spaces[part], definite = part.space.stiffened(matrix)
+            self._stable &= definite
+        return self._held_spaces.get(part)
+
     def _buckling_modes(self, part: Part) -> Modes:
-        count, space = self._analysis.modes, self._under_held_loads(part)
+        count = self._analysis.modes
         if not self._geometric.acts_on(part.fields):
-            return self._describer.describe(
-                part.fields, np.full((self._cases, count), np.inf), None
-            )
-        modes = self._modes(
-            part, space, -self._geometric.matrix(self._mesh.basis, part.fields), count
-        )
+            values = np.full((self._cases, count), np.inf)
+            return self._describer.describe(part.fields, values, None)
+        matrix = self._geometric.matrix(self._mesh.basis, part.fields)
+        modes = self._modes(part, self._under_held_loads(part), np.negative(matrix, matrix))
         if "s" in part.fields:
             compression, tension = self._limits
             sheared, void = modes.values > compression, modes.values >= tension * (1 - 1e-9)
@@ -198,10 +208,10 @@ class _Problem:
             space = self._under_held_loads(part)
             if factor.any() and self._geometric.acts_on(part.fields):
                 loaded = factor[:, :, None] * self._geometric.matrix(basis, part.fields)
-                space, definite = space.stiffened(loaded)
+                space, definite = (space or part.space).stiffened(loaded)
                 bears &= definite
             mass = self._kinetic.matrix(basis, part.fields)
-            found.append(self._modes(part, space, mass, analysis.modes))
+            found.append(self._modes(part, space, mass))
         squares, solution.vibration_kind, solution.vibration_shape = lowest_of(
             found, analysis.modes
         )

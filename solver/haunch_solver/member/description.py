@@ -118,6 +118,7 @@ class Analysis:
     theory: Literal["consistent", "soltani"] = "consistent"
     shear: Literal["none", "engesser", "haringx"] = "none"  # in the x-z plane
     buckling: bool = True
+    critical_forces: bool = True
     in_plane: bool = False
     vibration: bool = False
     kinds: bool = False
@@ -130,6 +131,8 @@ class Analysis:
 def take(batch: Batch, cases: Any) -> Batch:
     """Some cases of any of these descriptions."""
     given: Any = batch
+    if isinstance(given, float | str | None):
+        return batch
     if isinstance(given, np.ndarray):
         given = given[cases] if given.ndim else given
     elif is_dataclass(given) and not isinstance(given, type):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from haunch_solver.arrays import Array, Indices
-from haunch_solver.basis import add_products
+from haunch_solver.basis import assemble
 
 # A field's name, and which of the basis's value (0), slope (1) and curvature (2) it is taken with.
 Term = tuple[str, int]
@@ -27,7 +27,7 @@ class Linear:
         return Linear(terms)
 
     def __rmul__(self, factor: Any) -> "Linear":
-        if not np.any(factor):
+        if is_zero(factor):
             return Linear()
         return Linear({term: factor * own for term, own in self.terms.items()})
 
@@ -72,7 +72,7 @@ class Quadratic:
 
     def add(self, factor: Any, a: Linear, b: Linear | None = None) -> "Quadratic":
         """Add the integral of `factor` × a × b, or of `factor` × a²."""
-        return self.add_weighted(factor * self._weights, a, b) if np.any(factor) else self
+        return self if is_zero(factor) else self.add_weighted(factor * self._weights, a, b)
 
     def add_weighted(self, weighted: Array, a: Linear, b: Linear | None = None) -> "Quadratic":
         for first, one in a.terms.items():
@@ -89,22 +89,19 @@ class Quadratic:
                 yield one, other, factor.any(axis=1)
 
     def acts_on(self, fields: Sequence[str]) -> bool:
-        return any(a[0] in fields and b[0] in fields for a, b in self.terms)
+        return bool(self._within(fields))
 
     def matrix(self, basis: Array, fields: Sequence[str]) -> Array:
-        _, cases, _, size = basis.shape
-        matrix = np.zeros((cases, len(fields) * size, len(fields) * size))
-        for ((one, i), (other, j)), factor in sorted(self.terms.items(), key=lambda each: each[0]):
-            if one in fields and other in fields:
-                row, place = fields.index(one) * size, fields.index(other) * size
-                add_products(matrix, row, place, basis[i], basis[j], factor / 2)
-        return matrix + matrix.mT
+        pairs = self._within(fields)
+        products = [
+            (fields.index(one), i, fields.index(other), j) for (one, i), (other, j) in pairs
+        ]
+        weights = np.array([self.terms[pair] for pair in pairs]).reshape(-1, *basis.shape[1:3])
+        return assemble(basis, np.array(products, np.intp).reshape(-1, 4), weights, len(fields))
 
     def values(self, basis: Array, fields: Sequence[str], unknowns: Array) -> Array:
         """For `unknowns` of shape (case, mode, unknown); (case, mode)."""
-        pairs = [
-            pair for pair in sorted(self.terms) if pair[0][0] in fields and pair[1][0] in fields
-        ]
+        pairs = self._within(fields)
         found = {
             term: Linear({term: 1.0}).values(basis, fields, unknowns)
             for term in {term for pair in pairs for term in pair}
@@ -114,11 +111,18 @@ class Quadratic:
             total += (self.terms[a, b][:, None] * found[a] * found[b]).sum(axis=2)
         return total
 
+    def _within(self, fields: Sequence[str]) -> list[tuple[Term, Term]]:
+        return [(a, b) for a, b in sorted(self.terms) if a[0] in fields and b[0] in fields]
+
+
+def is_zero(values: Any) -> bool:
+    return not (values.any() if isinstance(values, np.ndarray) else values)
+
 
 def pick(values: Any, points: Indices) -> Any:
     """One point of each case. What is the same at all points stays as it is."""
-    varies = np.ndim(values) and np.shape(values)[1] > 1
-    return np.take_along_axis(values, points, axis=1) if varies else values
+    varies = isinstance(values, np.ndarray) and values.shape[1] > 1
+    return values[np.arange(len(points))[:, None], points] if varies else values
 
 
 def field(name: str, *orders: int) -> tuple[Linear, ...]:

@@ -3,18 +3,19 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from haunch_solver.arrays import Array, Indices
-from haunch_solver.eigenvalues import Space
+from haunch_solver.arrays import Array, Indices, Mask
+from haunch_solver.eigenvalues import Space, lowest_modes, lowest_values
 from haunch_solver.member.actions import AtNode, Spread
 from haunch_solver.member.forms import Linear, Quadratic
 from haunch_solver.member.mesh import Mesh
 from haunch_solver.member.results import Fault
 from haunch_solver.member.theory import RIGID_MOTIONS
-from haunch_solver.reduction import eliminate, inverse_factor
+from haunch_solver.pencils import LARGEST_SIZE
+from haunch_solver.reduction import change_matrix, eliminate, inverse_factor
 
 _MECHANISMS = {
     "u": Fault.FREE_ALONG,
@@ -63,6 +64,23 @@ def partition(
     return np.asarray(labels.T)
 
 
+class _Change(NamedTuple):
+    """Of unknowns, q = T y, such that each restraint holds one of the y; see `eliminate`."""
+
+    changes: Array
+    pivots: Indices
+    rows: Array  # the restrained quantities, in terms of y
+
+    def of_forces(self, forces: Array) -> Array:
+        """f T, for rows f."""
+        return forces + np.take_along_axis(forces, self.pivots[:, None], axis=2) @ self.changes
+
+    def undone(self, shapes: Array) -> Array:
+        """y Tᵀ, for rows y."""
+        pivoted = self.pivots[:, :, None] == np.arange(shapes.shape[2])
+        return np.asarray(shapes + shapes @ self.changes.mT @ pivoted.astype(float))
+
+
 class Part:
     def __init__(
         self,
@@ -73,66 +91,103 @@ class Part:
         springs: Array,
     ) -> None:
         self.fields, self._mesh, self._elastic = fields, mesh, elastic
-        self._restraints, self._springs = restraints, springs
+        self._restraints = restraints
         self.held = [
             number
             for number, each in enumerate(restraints)
             if any(name in fields for name, _ in each.work.terms)
         ]
+        self._springs = np.ascontiguousarray(springs[:, self.held])
         self._size = mesh.basis.shape[3]
+        self._is_determinate = len(self.held) == len(self._rigid_motions())
 
     @cached_property
-    def _restrained(self) -> tuple[Array, Array, Array, Indices, Array]:
-        """Stiffness, rows of the restraints, their springs, their unknowns, and T in q = T y."""
-        stiffness = self._elastic.matrix(self._mesh.basis, self.fields)
-        rows = np.zeros((len(stiffness), len(self.held), stiffness.shape[1]))
+    def _change(self) -> _Change:
+        mesh = self._mesh
+        rows = np.zeros((len(mesh.x), len(self.held), len(self.fields) * self._size))
         for place, number in enumerate(self.held):
             rows[:, place] = self._vector(self._restraints[number])
-        springs = np.ascontiguousarray(self._springs[:, self.held])
-        # The shear part's own level would repeat the bending part's.
-        if "s" in self.fields:
+        if "s" in self.fields:  # The shear part's own level would repeat the bending part's.
             rows[:, :, self.fields.index("s") * self._size + 1] = 0.0
-        rigid = np.zeros(stiffness.shape[1], np.bool_)
+        rigid = np.zeros(rows.shape[2], np.bool_)
         rigid[[place for place, _ in self._rigid_motions()]] = True
-        diagonal = np.diagonal(stiffness, axis1=1, axis2=2).copy()
-        transform, pivots = eliminate(rows, springs, diagonal, rigid)
-        return transform.mT @ stiffness @ transform, rows, springs, pivots, transform
+        # With no restraint to spare, each takes a rigid motion's place or leaves a mechanism.
+        if self._is_determinate:
+            diagonal = np.zeros(rows.shape[::2])
+        else:
+            diagonal = np.diagonal(self._stiffness, axis1=1, axis2=2).copy()
+        return _Change(*eliminate(rows, self._springs, diagonal, rigid), rows)
+
+    @cached_property
+    def _stiffness(self) -> Array:
+        return self._elastic.matrix(self._mesh.basis, self.fields)
+
+    @cached_property
+    def _changed_stiffness(self) -> Array:
+        change, stiffness = self._change, self._stiffness
+        if not self._is_determinate:  # Otherwise only rigid motions change, and they have none.
+            change_matrix(stiffness, change.changes, change.pivots)
+        return stiffness
+
+    @cached_property
+    def _restrained(self) -> tuple[Array, Mask]:
+        """The stiffness with its springs, and the unknowns that are held or have no meaning."""
+        stiffness, (_, pivots, rows) = self._changed_stiffness, self._change
+        is_rigid = np.isinf(self._springs)
+        if not is_rigid.all():
+            stiffness = stiffness + (rows.mT * np.where(is_rigid, 0, self._springs)[:, None]) @ rows
+        held = np.zeros((len(rows), stiffness.shape[1] + 1), np.bool_)
+        np.put_along_axis(held, np.where(is_rigid, pivots, -1), True, axis=1)
+        return stiffness, held[:, :-1] | (np.diagonal(stiffness, axis1=1, axis2=2) == 0)
 
     @cached_property
     def _factor(self) -> Space:
-        stiffness, rows, springs, pivots, _ = self._restrained
-        is_rigid = np.isinf(springs)
-        if not is_rigid.all():
-            stiffness = stiffness + (rows.mT * np.where(is_rigid, 0, springs)[:, None]) @ rows
-        dropped = np.zeros((len(rows), stiffness.shape[1] + 1), np.bool_)
-        np.put_along_axis(dropped, np.where(is_rigid, pivots, -1), True, axis=1)
-        inverse, ranks, _ = inverse_factor(stiffness, np.ascontiguousarray(dropped[:, :-1]))
+        inverse, ranks, _ = inverse_factor(*self._restrained)
         return Space(inverse, ranks)
 
     @cached_property
     def space(self) -> Space:
-        return Space(self._factor.rows @ self._restrained[4].mT, self._factor.ranks)
+        return Space(self._change.undone(self._factor.rows), self._factor.ranks)
+
+    def lowest_values(self, matrix: Array, count: int) -> Array:
+        """The lowest positive λ of K q = λ `matrix` q, with no shapes. `matrix` is overwritten."""
+        if matrix.shape[1] > LARGEST_SIZE:
+            return lowest_modes(self.space, matrix, count, with_shapes=False)[0]
+        stiffness, dropped = self._restrained
+        change_matrix(matrix, self._change.changes, self._change.pivots)
+        values = lowest_values(stiffness, matrix, dropped, count)
+        if (unsure := np.isnan(values[:, 0])).any():
+            space = Space(*(each[unsure] for each in self._factor))
+            values[unsure] = lowest_modes(space, matrix[unsure], count, with_shapes=False)[0]
+        return values
 
     def mechanism(self) -> Indices:
-        pivots = self._restrained[3]
+        pivots = self._change.pivots
         fault = np.zeros(len(pivots), np.intp)
         for place, name in self._rigid_motions():
             fault[~(pivots == place).any(axis=1)] = _MECHANISMS[name]
         return fault
 
-    def respond(self, loads: Sequence[AtNode | Spread]) -> tuple[Array, Array] | None:
-        """The unknowns (case, 1, unknown), and the reactions of `held`; None with no load."""
+    def respond(self, loads: Sequence[AtNode | Spread]) -> tuple[Array | None, Array] | None:
+        """The unknowns (case, 1, unknown) if they are needed, and the reactions of `held`.
+
+        None if no load acts on this part.
+        """
         own = [each for each in loads if any(name in self.fields for name, _ in each.work.terms)]
         if not own:
             return None
-        stiffness, rows, springs, pivots, transform = self._restrained
-        force = np.sum([self._vector(each) for each in own], axis=0)[:, None] @ transform
+        _, pivots, rows = self._change
+        force = self._change.of_forces(
+            np.sum([self._vector(each) for each in own], axis=0)[:, None]
+        )
+        if self._is_determinate and "t" not in self.fields:
+            return None, -np.take_along_axis(force[:, 0], pivots, axis=1)
         moved = force @ self._factor.rows.mT @ self._factor.rows
-        is_rigid = np.isinf(springs)
-        sprung = -np.where(is_rigid, 0, springs)[:, None] * (moved @ rows.mT)
-        unbalanced = (moved @ stiffness - force - sprung @ rows)[:, 0]
+        is_rigid = np.isinf(self._springs)
+        sprung = -np.where(is_rigid, 0, self._springs)[:, None] * (moved @ rows.mT)
+        unbalanced = (moved @ self._changed_stiffness - force - sprung @ rows)[:, 0]
         taken = np.where(pivots < 0, 0, np.take_along_axis(unbalanced, pivots, axis=1))
-        return moved @ transform.mT, np.where(is_rigid, taken, sprung[:, 0])
+        return self._change.undone(moved), np.where(is_rigid, taken, sprung[:, 0])
 
     def _vector(self, action: AtNode | Spread) -> Array:
         if isinstance(action, Spread):

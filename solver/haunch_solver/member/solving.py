@@ -22,6 +22,9 @@ _BATCH_ENTRIES = 2**17  # of one field's matrices, so that they stay in the proc
 
 def solve_members(members: Members, analysis: Analysis, tolerance: Value = 1e-6) -> MemberSolution:
     """Load factors and frequencies to the relative `tolerance`. Any consistent units will do."""
+    # Once glibc has freed a block this large it keeps smaller ones, and so spares a page fault for
+    # every few kilobytes of the batches' arrays.
+    np.empty(30 * 2**20, np.uint8)
     cases = len(members.x)
     solution = MemberSolution.empty(cases, analysis)
     with np.errstate(all="ignore"):  # Each case's trouble shows in its own fault or error.
@@ -60,8 +63,8 @@ def _centred(members: Members) -> Members:
 
 
 def _first_terms(elements: Indices, modes: int, targets: Array) -> Indices:
-    digits = np.clip(np.round(-np.log10(targets)), 2, 8)
-    terms = 2 + digits // 2 + np.ceil((1 + 2 * modes) / elements)
+    digits = np.clip(np.round(-np.log10(targets)), 3, 7)
+    terms = digits - 1 + np.ceil(2 * modes / elements)
     return np.asarray(np.minimum(terms, _MOST_TERMS // 2), np.intp)
 
 

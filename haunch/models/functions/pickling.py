@@ -65,7 +65,7 @@ class _Sender(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(value, _CACHED) and (
             value.__module__ == "__main__" or _is_users(value.__module__)
         ):
-            return _cached, (value.__wrapped__, value.cache_parameters())  # type: ignore[attr-defined]
+            return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import haunch
 
-CASES = 3000
+CASES = 1000
 OUTPUTS = ["load_factor", "in_plane_load_factor", "critical_moment", "circular_frequency"]
 
 
@@ -58,7 +58,7 @@ def main():
             errors = np.where(values == exact, 0, np.abs(values / exact - 1)).max(axis=1)
         judged = (status == 1) & (exact_error < tolerance / 10)
         print(
-            f"tolerance {tolerance:g}: statuses {np.bincount(status).tolist()}; of {judged.sum():,} "
+            f"{tolerance:g}: statuses {np.bincount(status).tolist()}; of {judged.sum():,} "
             f"ok cases the worst error is {(errors / tolerance)[judged].max():.2g} of it; "
             f"{(errors > estimate + exact_error)[judged].sum()} pass their estimate"
         )

@@ -77,7 +77,8 @@ def compare(load_case, tapered):
 
 def ratios(baseline, tuned, haunch_time):
     return (
-        f"Haunch {haunch_time:.0f} µs, baseline {baseline:.0f} ({baseline / haunch_time:.1f} times), "
+        f"Haunch {haunch_time:.0f} µs, "
+        f"baseline {baseline:.0f} ({baseline / haunch_time:.1f} times), "
         f"tuned {tuned:.0f} ({tuned / haunch_time:.1f} times)"
     )
 

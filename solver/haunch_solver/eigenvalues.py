@@ -30,7 +30,7 @@ class Space(NamedTuple):
 
 
 def lowest_values(stiffness: Array, matrix: Array, dropped: Mask, count: int) -> Array:
-    """As `lowest_modes` but quicker, for small matrices. NaN where the stiffness is near singular."""
+    """As `lowest_modes`, but quicker for small matrices. NaN where K is nearly singular."""
     found = largest_eigenvalues(stiffness, matrix, dropped, count)
     inverses, size = found[:, :-1], found[:, -1:]
     return np.where(inverses <= np.maximum(_NOISE * size, 1e-140), np.inf, 1 / inverses)

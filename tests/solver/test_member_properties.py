@@ -5,7 +5,6 @@ import copy
 import numpy as np
 import pytest
 import xarray as xr
-from pytest import approx
 
 import haunch
 from samples import random_member
@@ -37,7 +36,7 @@ def test_moving_and_turning_the_axes(seed, theory):
     member = random_member(seed) | {"theory": theory}
     spring = member["restraints"][1]
     spring["uz"] = spring["uy"]  # so that it is the same in every direction
-    assert answers(turned(member, 0.7 + seed, [3, -40])) == approx(answers(member), rel=2e-6)
+    assert answers(turned(member, 0.7 + seed, [3, -40])) == pytest.approx(answers(member), rel=2e-6)
 
 
 @pytest.mark.parametrize("shear", ["none", "haringx"])
@@ -53,7 +52,7 @@ def test_reversing_the_member(seed, shear):
         for key, signs in {"force": [-1, 1, 1], "line": [-1, 1, 1], "moment": [1, -1, -1]}.items():
             if key in each:
                 each[key] = np.multiply(each[key], signs)
-    assert answers(mirrored) == approx(answers(member), rel=2e-6)
+    assert answers(mirrored) == pytest.approx(answers(member), rel=2e-6)
 
 
 def test_a_station_or_a_load_that_changes_nothing():
@@ -62,7 +61,7 @@ def test_a_station_or_a_load_that_changes_nothing():
     near = {key: np.add(first[key], 1e-6 * np.subtract(second[key], first[key])) for key in first}
     nothing = {"x": second["x"] + 1e-7, "force": [0, 0, 0]}
     finer = {"stations": [first, near, second, second, last], "loads": [*member["loads"], nothing]}
-    assert answers(member | finer) == approx(answers(member), rel=2e-6)
+    assert answers(member | finer) == pytest.approx(answers(member), rel=2e-6)
 
 
 @pytest.mark.parametrize("size", [1e-9, 1e12])
@@ -75,7 +74,7 @@ def test_the_size_of_the_reference_load(size):
         assert results.status == 1
         return results.load_factor.item() * size
 
-    assert factor(size) == approx(factor(1), rel=1e-12)
+    assert factor(size) == pytest.approx(factor(1), rel=1e-12)
 
 
 def test_a_case_has_the_same_bits_in_any_batch():

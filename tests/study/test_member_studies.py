@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from pytest import approx
 
 import haunch
 
@@ -47,8 +46,8 @@ def test_numbers_within_lists_are_swept_stored_and_extended(run, tmp_path):
         load_level="top",
     )
     case = xr.open_zarr(tmp_path / "store.zarr").sel(depth=0.6, place=0.3, mode=1).load()
-    assert 1000 * case.load_factor.item() == approx(short.load_factor.item(), rel=1e-6)
-    assert case.moment.item() == approx(case.critical_moment.item(), rel=1e-12)
+    assert 1000 * case.load_factor.item() == pytest.approx(short.load_factor.item(), rel=1e-6)
+    assert case.moment.item() == pytest.approx(case.critical_moment.item(), rel=1e-12)
 
     (tmp_path / "store.zarr/load_factor/c/1/0/0").unlink()
     assert haunch.verify(tmp_path / "store.zarr").damaged_chunks == 1
@@ -74,7 +73,7 @@ def test_queries_fits_and_exports_have_a_row_for_each_mode(run, tmp_path):
         reduce={"mode": "min"},
     )
     line = np.polyfit(results.depth, results.load_factor.sel(place=0.5, mode=1), 1)
-    assert [fit.coefficients[name] for name in "ba"] == approx(line)
+    assert [fit.coefficients[name] for name in "ba"] == pytest.approx(line)
 
     for outputs in (None, "critical_moment"):
         haunch.export(store, tmp_path / "out.nc", outputs=outputs)
@@ -122,8 +121,10 @@ def test_slenderness_and_a_straight_centroid_line():
     places = np.array([0, 0.5, 1])
     tee = {"shape": "tee", "profile": "double", "taper_ratio": 2, "alignment": "centroid"}
     results = haunch.solve("member", slenderness=100, section_position=places, **tee)
-    assert results.centroid_z.values == approx(results.centroid_z[0].item())
-    assert results.span[0] == approx(100 * np.sqrt(results.inertia_z / results.area)[0].item())
+    assert results.centroid_z.values == pytest.approx(results.centroid_z[0].item())
+    assert results.span[0] == pytest.approx(
+        100 * np.sqrt(results.inertia_z / results.area)[0].item()
+    )
 
 
 @pytest.mark.parametrize(
@@ -173,7 +174,7 @@ def test_the_moment_gradient_study_gives_the_handbook_factors_for_a_prismatic_be
     results = run("moment-gradient")
     assert (results.status == 1).all()
     factors = results.moment_factor.sel(taper_ratio=1, length=6, load_height_ratio=0)
-    assert factors.values == approx([1.36, 1.13], abs=0.005)
+    assert factors.values == pytest.approx([1.36, 1.13], abs=0.005)
     assert all(fit.rms_error < 0.03 for fit in haunch.fit(results))
 
 
@@ -183,7 +184,7 @@ def test_the_frequency_study(run):
     assert (results.frequency.sel(mode=1).diff("load_ratio") < 0).all()
     radius = np.sqrt(0.01 * 0.18**3 / 6 / (2 * 0.18 * 0.01 + 0.6 * 0.008))
     prismatic = 1.875104**2 / (2 * np.pi) * radius * np.sqrt(206e9 / 7850)
-    assert haunch.fit(results)[0].coefficients["a"] == approx(prismatic, rel=0.01)
+    assert haunch.fit(results)[0].coefficients["a"] == pytest.approx(prismatic, rel=0.01)
 
 
 def test_the_commands(command, client):

@@ -157,7 +157,7 @@ class Part:
         change_matrix(matrix, self._change.changes, self._change.pivots)
         values = lowest_values(stiffness, matrix, dropped, count)
         if (unsure := np.isnan(values[:, 0])).any():
-            space = Space(*(each[unsure] for each in self._factor))
+            space = Space(self._factor.rows[unsure], self._factor.ranks[unsure])
             values[unsure] = lowest_modes(space, matrix[unsure], count, with_shapes=False)[0]
         return values
 

@@ -175,7 +175,7 @@ def test_the_moment_gradient_study_gives_the_handbook_factors_for_a_prismatic_be
     assert (results.status == 1).all()
     factors = results.moment_factor.sel(taper_ratio=1, length=6, load_height_ratio=0)
     assert factors.values == pytest.approx([1.36, 1.13], abs=0.005)
-    assert all(fit.rms_error < 0.03 for fit in haunch.fit(results))
+    assert all(fit.rms_error < 0.01 for fit in haunch.fit(results))
 
 
 def test_the_frequency_study(run):

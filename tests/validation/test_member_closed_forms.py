@@ -263,3 +263,20 @@ def test_in_plane_taper_against_the_closed_form_for_a_square_law():
     inertia = B * TF * H**2 / 2 * (1 + (H / 2 / L) ** 2) ** -1.5
     expected = (0.25 + (np.pi / np.log(2)) ** 2) * E * inertia / L**2
     assert results.in_plane_load_factor == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("plate_terms", [False, True])
+def test_a_tee_whose_web_ripples_under_the_load(plate_terms):
+    """Its modes crowd just above the load at which the web's Wagner term cancels G J."""
+    tee = {"shape": "tee", "length": 2.5, "plate_terms": plate_terms, "tolerance": 1e-3, "modes": 2}
+    results = solve(loads=[{"position": 0.4, "force": [0, 0, 1], "at": "bottom"}], **tee)
+    limit = G * results.torsion_constant / -results.wagner_z
+    moments = results.load_factor * 0.24 * 2.5
+    if plate_terms:
+        fine = solve(
+            loads=[{"position": 0.4, "force": [0, 0, 1], "at": "bottom"}],
+            **tee | {"tolerance": 1e-8},
+        )
+        assert results.load_factor.values == pytest.approx(fine.load_factor.values, rel=1e-3)
+    else:
+        assert moments.sel(mode=2).item() == pytest.approx(limit.item(), rel=1e-6)

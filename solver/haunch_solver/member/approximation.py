@@ -14,6 +14,7 @@ from haunch_solver.member.modes import Describer, Modes, lowest_of
 from haunch_solver.member.parts import Part, fields_of, partition
 from haunch_solver.member.peaks import largest_size
 from haunch_solver.member.results import Fault, Kind, MemberSolution
+from haunch_solver.member.ripples import Ripples
 from haunch_solver.member.soltani import Soltani
 from haunch_solver.member.theory import T1, T2, Consistent, Forces
 
@@ -21,7 +22,7 @@ _IN_PLANE = ("u", "w", "s")
 
 
 def approximate(members: Members, nodes: Array, terms: int, analysis: Analysis) -> MemberSolution:
-    """Its `error` is inf where a mode must exist but has not been found, and otherwise 0."""
+    """Its `error` allows only for modes that this degree cannot show: inf if one must exist."""
     problem = _Problem(members, nodes, terms, analysis)
     patterns = problem.patterns()
     if (patterns == patterns[0]).all():
@@ -86,7 +87,9 @@ class _Problem:
             or analysis.in_plane
             or (analysis.vibration and analysis.preload_is_ratio)
         ):
+            self._ripples = Ripples(theory, growing, held)
             self._buckle(parts, solution)
+            solution.error = self._ripples.doubt(solution.load_factor[:, -1])
             if analysis.critical_forces:
                 self._critical_forces(growing, held, solution)
             solution.error[np.isinf(solution.load_factor[:, 0]) & self._must_buckle(growing)] = (
@@ -154,11 +157,18 @@ class _Problem:
         modes = self._modes(part, self._under_held_loads(part), np.negative(matrix, matrix))
         if "s" in part.fields:
             compression, tension = self._limits
-            sheared, void = modes.values > compression, modes.values >= tension * (1 - 1e-9)
-            modes.values[:] = np.where(void, np.inf, np.minimum(modes.values, compression))
-            modes.kinds[sheared & self._analysis.kinds] = Kind.FLEXURAL
-            modes.kinds[void], modes.shapes[sheared | void] = np.nan, np.nan
+            void = modes.values >= tension * (1 - 1e-9)
+            modes.values[void], modes.kinds[void], modes.shapes[void] = np.inf, np.nan, np.nan
+            self._cap(modes, compression, Kind.FLEXURAL)
+        if "t" in part.fields:
+            self._cap(modes, self._ripples.limit, Kind.TORSIONAL)
         return modes
+
+    def _cap(self, modes: Modes, limit: Array, kind: Kind) -> None:
+        """At the `limit` there are any number of modes, in waves too short to have a shape."""
+        capped = modes.values > limit
+        modes.values[:] = np.minimum(modes.values, limit)
+        modes.kinds[capped & self._analysis.kinds], modes.shapes[capped] = kind, np.nan
 
     def _buckle(self, parts: Sequence[Part], solution: MemberSolution) -> None:
         found = [self._buckling_modes(part) for part in parts]
@@ -175,7 +185,7 @@ class _Problem:
     def _critical_forces(self, growing: Forces, held: Forces, solution: MemberSolution) -> None:
         factor = np.where(np.isinf(solution.load_factor), np.nan, solution.load_factor)[:, :1]
         axial = held.axial + factor * growing.axial
-        y, z = self._theory.axis()
+        y, z = self._theory.centroid_from_axis(self._mesh.section)
         moments = [
             held.moment_y + factor * growing.moment_y - z * axial,
             held.moment_z + factor * growing.moment_z - y * axial,

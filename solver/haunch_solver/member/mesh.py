@@ -4,13 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from haunch_solver.arrays import Array, Indices
+from haunch_solver.arrays import Array, Indices, Mask
 from haunch_solver.basis import evaluate_basis, gauss_rule
 from haunch_solver.member.description import LineLoad, Members, Value, column
 from haunch_solver.thin_walls import Section
 
 SAME_PLACE = 1e-9  # of the length
 
+_LITTLE = 15  # decay lengths in a member
 _LAYER_DECAYS = 8  # the length of a layer's element, in decay lengths
 _THINNEST_LAYER = 1e-7  # of the length; with no warping stiffness, this stands for a kink
 
@@ -24,20 +25,28 @@ def places_of(members: Members) -> Array:
     return np.concatenate([members.x, *columns], axis=1)
 
 
+def decay_lengths(members: Members, section: Section) -> Array:
+    """√(E Iw / G J), over which warping dies away from a node."""
+    moduli = column(members.youngs_modulus) / column(members.shear_modulus)
+    return np.asarray(np.sqrt(moduli * section.warping_constant / section.torsion_constant))
+
+
+def warps_little(members: Members, section: Section) -> Mask:
+    """Whether twist can change over a small part of the length, as in a tee or an angle."""
+    return np.asarray(_LITTLE * decay_lengths(members, section).min(axis=1) < members.length)
+
+
 def choose_nodes(members: Members) -> Array:
     """Ascending for each case, and padded with inf.
 
-    Warping dies away from a node over √(E Iw / G J). Where that is short, as in a tee or an angle,
-    it gets an element of its own.
+    Where warping dies away quickly from a node, it gets an element of its own.
     """
     start, end, length = members.x[:, :1], members.x[:, -1:], column(members.length)
     nodes = np.sort(np.clip(places_of(members), start, end), axis=1)
     nodes[:, 1:][np.diff(nodes) <= SAME_PLACE * length] = np.inf
     nodes.sort(axis=1)
 
-    section = members.station_sections()
-    ratio = (section.warping_constant / section.torsion_constant).max(axis=1, keepdims=True)
-    decay = np.sqrt(ratio * column(members.youngs_modulus) / column(members.shear_modulus))
+    decay = decay_lengths(members, members.station_sections()).max(axis=1, keepdims=True)
     layer = np.maximum(_LAYER_DECAYS * decay, _THINNEST_LAYER * length)
     has_room = (np.diff(nodes) > 4 * layer) & np.isfinite(nodes[:, 1:])
     inner = [

@@ -47,6 +47,10 @@ class Soltani(Consistent):
         curvature = (16 * ((b - c) + (d - c)) - ((a - c) + (e - c))) / (12 * step**2)
         return np.array([c, slope, curvature])
 
+    @property
+    def stiff_section(self) -> Section:
+        return self.mesh.section
+
     def lever(self, sites: Sites, point: Point) -> Lever:
         section = sites.section
         axial = np.subtract(locate(section, point, "centroid"), section.centroid)
@@ -57,8 +61,8 @@ class Soltani(Consistent):
     def rotations(self, sites: Sites) -> tuple[Linear, Linear, Linear]:
         return T, -PHI, V1
 
-    def axis(self) -> tuple[Any, Any]:
-        return 0.0, 0.0
+    def centroid_from_axis(self, section: Section) -> Array:
+        return np.zeros((2, *section.area.shape))
 
     def elastic(self) -> Quadratic:
         section, (_, (y1, z1), (y2, z2)) = self.mesh.section, self._offsets
@@ -95,10 +99,7 @@ class Soltani(Consistent):
         )
         # My'' zc + Mz'' yc, where My'' = -qz.
         energy.add_weighted(-forces.transverse[0] * y - forces.transverse[1] * z, T)
-        section = self.mesh.section
-        by_y, by_z = section.wagner
-        polar = forces.axial * section.polar_radius_squared
-        return energy.add(polar + forces.moment_z * by_y + forces.moment_y * by_z, T1)
+        return energy.add(self.wagner_term(forces), T1)
 
     def polar(self, forces: Forces) -> Array:
         """As about the centroid, where v' and w' have no product with θ' but through moments."""

@@ -10,7 +10,7 @@ from haunch_solver.arrays import Array, Indices
 from haunch_solver.member.approximation import approximate
 from haunch_solver.member.checks import find_faults
 from haunch_solver.member.description import Analysis, Members, Point, Value, take
-from haunch_solver.member.mesh import choose_nodes
+from haunch_solver.member.mesh import choose_nodes, warps_little
 from haunch_solver.member.results import Fault, MemberSolution
 
 _ROUNDOFF = 1e-12
@@ -72,7 +72,7 @@ def _degrees(first: int, elements: int) -> Iterator[int]:
     """Two more at least, since a symmetric mode gains nothing from one."""
     terms = first
     for level in range(_MOST_TERMS):
-        if level > 1 and (terms > _MOST_TERMS or terms * elements > _MOST_UNKNOWNS):
+        if level > 2 and (terms > _MOST_TERMS or terms * elements > _MOST_UNKNOWNS):
             return
         yield terms
         terms += max(2, terms // 4)
@@ -81,7 +81,11 @@ def _degrees(first: int, elements: int) -> Iterator[int]:
 def _refine(
     members: Members, nodes: Array, analysis: Analysis, targets: Array, first: int
 ) -> MemberSolution:
-    """The estimate is the last change, or what is left of a series that falls as slowly."""
+    """The estimate is the last change, or what is left of a series that falls as slowly.
+
+    With little warping stiffness the answers can stall for a degree, so the last two changes count.
+    """
+    may_stall = warps_little(members, members.station_sections())
     solution = MemberSolution.empty(len(nodes), analysis)
     cases, change = np.arange(len(nodes)), np.full(len(nodes), np.inf)
     degrees = _degrees(first, nodes.shape[1] - 1)
@@ -93,7 +97,7 @@ def _refine(
         change = _relative_change(earlier, latest)
         ratio = np.clip(np.nan_to_num(change / before), 0.5, 0.9)
         slow = np.where(change > 100 * _ROUNDOFF, ratio / (1 - ratio), 1)
-        found.error += change * slow + _ROUNDOFF
+        found.error += np.maximum(change * slow, np.where(may_stall[cases], before, 0)) + _ROUNDOFF
         solution.put(cases, found)
         is_mechanism = (found.fault >= Fault.FREE_ALONG) & (found.fault <= Fault.FREE_TO_TWIST)
         left = ~(found.error <= targets[cases]) & ~is_mechanism

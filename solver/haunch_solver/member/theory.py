@@ -62,6 +62,10 @@ class Consistent:
     def shear_rigidity(self) -> Array:
         return np.asarray(self.shear_modulus * self.mesh.sloping.shear_area)
 
+    @property
+    def stiff_section(self) -> Section:
+        return self.mesh.sloping
+
     def lever(self, sites: Sites, point: Point) -> Lever:
         section = sites.section
         y, z = locate(section, point, "centroid")
@@ -76,9 +80,9 @@ class Consistent:
         y, z = sites.section.shear_centre
         return T, -PHI - y * T1, V1 - z * T1
 
-    def axis(self) -> tuple[Any, Any]:
-        """Where the centroid is, from the axis that moments are taken about."""
-        return self.mesh.section.centroid
+    def centroid_from_axis(self, section: Section) -> Array:
+        """Its y and z, from the axis that moments are taken about."""
+        return np.array(section.centroid)
 
     def elastic(self) -> Quadratic:
         section, energy = self.mesh.sloping, self._common_elastic()
@@ -130,6 +134,15 @@ class Consistent:
             + by_z * (forces.moment_y - z * forces.axial)
             + self.youngs * (warping * forces.twist[0] + taper * forces.twist[1])
         )
+
+    def wagner_term(self, forces: Forces) -> Array:
+        """K about the shear centre."""
+        section = self.stiff_section
+        y, z = np.subtract(section.shear_centre, section.centroid) + self.centroid_from_axis(
+            section
+        )
+        moved = (y * y + z * z) * forces.axial - 2 * (y * forces.moment_z + z * forces.moment_y)
+        return np.asarray(self.polar(forces) + moved)
 
     def further_links(self) -> list[tuple[str, str, Any]]:
         """Fields that loads couple, beyond what their moments do."""

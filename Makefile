@@ -18,6 +18,8 @@ lint: $(VENV)/.dev
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python benchmarks/portal_speed.py
 	$(BIN)/python benchmarks/error_estimates.py
+	$(BIN)/python benchmarks/member_speed.py
+	$(BIN)/python benchmarks/member_errors.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/soak.py
 

@@ -21,7 +21,7 @@ def random_members(load_case):
         "point_load": {"load_position": random.uniform(0.02, 0.98, count)},
         "uniform_load": {"load_height_ratio": random.uniform(-1, 1, count)},
     }
-    ends = ["fork-fork", "clamped-free"] + ["clamped-fork"] * (load_case != "end_moments")
+    ends = ["fork-fork"] + ["clamped-free", "clamped-fork"] * (load_case != "end_moments")
     return {
         "shape": random.choice(["I", "channel", "Z", "angle", "tee"], count),
         "profile": random.choice(["linear", "double", "haunched"], count),

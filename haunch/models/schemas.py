@@ -49,9 +49,10 @@ class Record:
 
 @dataclass(frozen=True)
 class Either:
-    """The value's own type chooses among the options, of which the first is the usual one."""
+    """The value's own type chooses among the options."""
 
     options: tuple["Schema", ...]
+    wanted: str  # completes the sentence "Give ..."
 
 
 Schema = Quantity | Word | Flag | Whole | ListOf | Record | Either

@@ -135,7 +135,7 @@ class ParameterReader:
         for name in raws:
             with located(self.places[name]):
                 if name in ignored:
-                    raise InputError(f"this would be ignored: {ignored[name]}. Leave it out.")
+                    raise InputError(f"this would be ignored: {ignored[name]}. Change one of them.")
                 if name in self.varying:
                     self._refuse_varying(name)
         return ignored
@@ -161,6 +161,14 @@ class ParameterReader:
         place = given.place
         name = find(given.key, self._model.inputs) or given.key
         with located(place):
+            if (
+                isinstance(self._model.parameters.get(name.partition("[")[0]), Structure)
+                and "[" in name
+            ):
+                raise InputError(
+                    'a number within a list cannot be given by itself. Write "=NAME" in its place, '
+                    "and give NAME."
+                )
             if name.casefold() in self._spellings:
                 first = self.places[self._spellings[name.casefold()]]
                 same = "" if name in self.places else " (letter case does not count)"

@@ -29,9 +29,9 @@ class StructureReader:
 
     def read(self, schema: Schema, raw: Any, path: str) -> Any:
         """The form of `raw`. Messages begin with the path of the part that is wrong."""
-        if isinstance(schema, Either):
-            schema = next((each for each in schema.options if _suits(each, raw)), schema.options[0])
         with located(path):
+            if isinstance(schema, Either):
+                schema = _option(schema, raw)
             _check(schema, raw)
             if isinstance(schema, Word):
                 return _spelling(raw, schema.choices)
@@ -53,6 +53,14 @@ class StructureReader:
                 key: self.read(schema.fields[key], raw[key], f"{path}.{key}") for key in sorted(raw)
             }
         return raw
+
+
+def _option(either: Either, raw: object) -> Schema:
+    for option in either.options:
+        is_one_word = isinstance(option, Word) and len(option.choices) == 1
+        if _suits(option, raw) and not (is_one_word and Word((str(raw).casefold(),)) != option):
+            return option
+    raise InputError(f"this cannot be {quote(raw)}. Give {either.wanted}.")
 
 
 def _spelling(raw: object, choices: tuple[str, ...]) -> str:

@@ -119,7 +119,7 @@ PULL = {"position": 1, "force": [1, 0, 0]}
         {"loads": [PULL], "shear": "haringx", "taper_ratio": 3, "modes": 3},
         {"loads": [PULL], "shape": "channel", "taper_ratio": 0.5},
         {"loads": [{"position": 0, "force": [0, 0, -1], "at": "top"}]},
-        {"load_case": "end_moments", "ends": "clamped-clamped", "taper_ratio": 2},
+        {"loads": [{"end_moments": [1, 1]}], "ends": "clamped-clamped", "taper_ratio": 2},
         {"load_case": "none", "outputs": "load_factor"},
     ],
 )
@@ -135,7 +135,12 @@ def test_a_short_compressed_stretch_is_not_missed():
 
 
 FLAT = [{"x": 0, "points": [[0, 0], [0, 0.2]], "thickness": 0.01}, {"x": 3}]
-CROSSED = [{"x": 0, "points": [[0, 0], [1, 1], [1, 0], [0, 1]], "thickness": 0.01}, {"x": 9}]
+ZED = {"x": 0, "shape": "Z", "midline_depth": 0.4, "flange_width": 0.15}
+ZED |= {"web_thickness": 0.008, "flange_thickness": 0.008}
+
+
+def polyline(*points):
+    return [{"x": 0, "points": points, "thickness": 0.01}, {"x": 9}]
 
 
 @pytest.mark.parametrize(
@@ -149,11 +154,19 @@ CROSSED = [{"x": 0, "points": [[0, 0], [1, 1], [1, 0], [0, 1]], "thickness": 0.0
         ({"midline_depth": 0.005}, "section is impossible"),
         ({"restraints": [{"x": 7, "lateral": True}]}, "off the member"),
         ({"restraints": [{"x": 3, "lateral": -5}]}, "negative stiffness"),
-        ({"stations": [FLAT[0] | {"thickness": -0.01}, FLAT[1]]}, "no thickness"),
+        ({"stations": [FLAT[0] | {"thickness": -0.01}, FLAT[1]]}, "no real thickness"),
+        ({"stations": [FLAT[0] | {"thickness": 10}, FLAT[1]]}, "no real thickness"),
         ({"stations": [FLAT[0], {"x": 3, "points": [[0, 0.2], [0, 0]]}]}, "no width"),
         ({"stations": [FLAT[0], {"x": -3}]}, "must rise"),
         ({"stations": FLAT, "plate_terms": False}, "one flat plate"),
-        ({"stations": CROSSED}, "pass through each other"),
+        ({"stations": polyline([0, 0], [1, 1], [1, 0], [0, 1])}, "walls cross"),
+        ({"stations": polyline([-1, 1], [1, 1], [0, 1], [0, -1])}, "overlap"),
+        ({"stations": polyline([0, 0], [1, 0], [1, 1], [0, 1], [0, 0])}, "close a cell"),
+        ({"stations": [ZED, {"x": 2}, {"x": 2, "midline_depth": 0.2}, {"x": 4}]}, "in a step"),
+        ({"load_case": "end_moments", "ends": "clamped-clamped"}, "take up"),
+        ({"load_case": "end_moments", "ends": "clamped-fork", "moment_ratio": 0}, "take up"),
+        ({"lateral_eccentricity": 0.1, "ends": "clamped-clamped"}, "take up"),
+        ({"supports": [["ux", "uy", "uz", "rx"]] * 2}, "take up"),
     ],
 )
 def test_a_mechanism_or_an_impossible_section(parameters, reason):
@@ -172,3 +185,17 @@ def test_loads_past_buckling():
         results, status, _ = explained(**preload)
         assert (status, results.frequency.isnull().all()) == ("unstable", True)
         assert results.load_factor == haunch.solve("member", length=6).load_factor
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
+def test_rounding_makes_no_mode_in_a_tee_without_warping_stiffness(tolerance):
+    """The value is from Hermite elements. It lies 0.05 % below that at which K cancels G J."""
+    tee = {"shape": "tee", "length": 2.769, "midline_depth": 0.325, "taper_ratio": 1.33}
+    options = {"plate_terms": False, "ends": "clamped-fork", "tolerance": tolerance}
+    results, status, _ = explained(**tee, **options)
+    assert (status, results.load_factor.item()) == ("ok", pytest.approx(186_307.4, rel=tolerance))
+
+
+def test_modes_that_rounding_may_hide_are_not_called_ok():
+    ends = ["fork", {"uy": 1e-9, "uz": True, "rx": True}]
+    assert explained(supports=ends, modes=3, outputs="load_factor")[1] == "inexact"

@@ -101,7 +101,10 @@ STATION = {"x": 0, "midline_depth": 0.3, **PLATES}
         ),
         (
             {"profile": "double", "alignment": "bottom"},
-            [{"x": 3, "midline_depth": 0.6, "top_level": 0.45}, {"x": 6, "midline_depth": 0.3}],
+            [
+                {"x": 3, "midline_depth": 0.6, "top_level": 0.45},
+                STATION | {"x": 6, "top_level": 0.15},
+            ],
         ),
         ({"web_depth": 0.29}, [{"x": 6, "midline_depth": 0.59}]),
     ],
@@ -151,6 +154,8 @@ def test_slenderness_and_a_straight_centroid_line():
         ({"length": 6, "loads": [], "load_case": "axial"}, "says the same"),
         ({"length": 6, "supports": ["fork", "pinned"]}, r"supports\[1\]: .*fork, clamped, free"),
         ({"length": 6, "restraints": [{"x": 3}]}, "holds nothing"),
+        ({"length": 6, "restraints": [{"x": 3, "uy": "true"}]}, "true, false or a stiffness"),
+        ({"length": 6, "restraints": [{"x": 3, "uy": True}], "restraints[0].x": 1}, "=NAME"),
         ({"length": 6, "modes": 1.5}, "whole number"),
         ({"length": 6, "modes": np.array([1, 2])}, "cannot vary"),
         ({}, "needs slenderness or length"),

@@ -30,12 +30,18 @@ _MOST_NODES = 100
 _LENGTH = Quantity("m")
 _PAIR = ListOf(_LENGTH, 2, 2, "[y, z]")
 _PLACE: dict[str, Schema] = {
-    "at": Either((_PAIR, Word(("centroid", "shear_centre", "top", "bottom")))),
+    "at": Either(
+        (_PAIR, Word(("centroid", "shear_centre", "top", "bottom"))),
+        '[y, z], or a level such as "top"',
+    ),
     "offset": _PAIR,
 }
 _FREEDOMS = (*STIFFNESS_UNITS, *OTHER_NAMES)
 _HELD: dict[str, Schema] = {
-    name: Either((Quantity(STIFFNESS_UNITS[OTHER_NAMES.get(name, name)]), Flag(), Word(("rigid",))))
+    name: Either(
+        (Quantity(STIFFNESS_UNITS[OTHER_NAMES.get(name, name)]), Flag(), Word(("rigid",))),
+        "true, false or a stiffness",
+    )
     for name in _FREEDOMS
 }
 _PLATE_KEYS = ("midline_depth", "web_thickness", "flange_width", "flange_thickness", *FLANGE_KEYS)
@@ -153,7 +159,10 @@ STATIONS = Structure(
                 "shape": Word(SHAPES),
                 **dict.fromkeys((*_PLATE_KEYS, "top_level"), _LENGTH),
                 "points": ListOf(_PAIR, 2, _MOST_NODES, "[[0.1, 0], [0, 0], [0, 0.2]]"),
-                "thickness": Either((_LENGTH, ListOf(_LENGTH, 1, _MOST_NODES, "[0.01, 0.008]"))),
+                "thickness": Either(
+                    (_LENGTH, ListOf(_LENGTH, 1, _MOST_NODES, "[0.01, 0.008]")),
+                    "one thickness, or a list",
+                ),
             }
         ),
         2,
@@ -177,7 +186,8 @@ SUPPORTS = Structure(
                 Word(tuple(END_KINDS)),
                 ListOf(Word(_FREEDOMS), 0, len(_FREEDOMS), '["uy", "uz", "rx"]'),
                 Record(_HELD | _PLACE),
-            )
+            ),
+            '"fork", "clamped", "free", a list of freedoms or a table',
         ),
         2,
         2,
@@ -191,8 +201,11 @@ RESTRAINTS = Structure(
     ListOf(
         Record(
             {
-                "x": Either((_LENGTH, ListOf(_LENGTH, 1, 50, "[2, 4]"))),
-                "position": Either((Quantity(), ListOf(Quantity(), 1, 50, "[0.25, 0.5]"))),
+                "x": Either((_LENGTH, ListOf(_LENGTH, 1, 50, "[2, 4]")), "one distance, or a list"),
+                "position": Either(
+                    (Quantity(), ListOf(Quantity(), 1, 50, "[0.25, 0.5]")),
+                    "one share of the length, or a list",
+                ),
                 "count": Whole(0, 50),
                 **_HELD,
                 **_PLACE,
@@ -218,7 +231,10 @@ LOADS = Structure(
                 "start": _LENGTH,
                 "stop": _LENGTH,
                 "end_moments": ListOf(Quantity("N m"), 2, 2, "[at the start, at the end]"),
-                "self_weight": Either((Flag(), ListOf(Quantity("m/s^2"), 3, 3, "[-9.81, 0, 0]"))),
+                "self_weight": Either(
+                    (Flag(), ListOf(Quantity("m/s^2"), 3, 3, "[-9.81, 0, 0]")),
+                    "true, or an acceleration such as [-9.81, 0, 0]",
+                ),
                 **_PLACE,
                 "constant": Flag(),
             }

@@ -9,18 +9,21 @@ import numpy as np
 from haunch.models.common import shear_modulus
 from haunch.models.declaration import Inputs
 from haunch.models.member.general_form import FLANGE_KEYS
+from haunch.models.member.outputs import PLATES_OVERLAP, UNSYMMETRIC_STEP
 from haunch.models.schemas import filled
+from haunch.models.status import Reason
 from haunch_solver.arrays import Array, Mask
 from haunch_solver.member import Members
 
 Station = dict[str, Any]
 
 
-def build_members(inputs: Inputs, chosen: Mapping[str, str]) -> tuple[Members, Mask]:
-    """The members, not yet held or loaded, and the cases whose plates overlap."""
+def build_members(inputs: Inputs, chosen: Mapping[str, str]) -> tuple[Members, dict[Reason, Mask]]:
+    """The members, not yet held or loaded, and the cases that cannot be built."""
     stations = _completed(filled(inputs, "stations") or _short_form(inputs, chosen))
     overlap = np.zeros(inputs["tolerance"].size, np.bool_)
-    if "points" in stations[0]:
+    shape = None if "points" in stations[0] else stations[0]["shape"]
+    if shape is None:
         count = len(stations[0]["points"]) - 1
         walls = [(i, j) for i, j in filled(inputs, "walls") or ((n, n + 1) for n in range(count))]
         for each in stations:
@@ -46,7 +49,13 @@ def build_members(inputs: Inputs, chosen: Mapping[str, str]) -> tuple[Members, M
         start = members.section(members.x[:, :1])
         length = inputs["slenderness"][:, None] * np.sqrt(start.least_inertia / start.area)
         members = replace(members, x=members.x * length)
-    return members, overlap
+    # Across a step, only symmetry says which warping displacements match.
+    steps = (np.diff(members.x) == 0) & np.diff(members.points, axis=1).any(axis=(2, 3))
+    is_symmetric = shape in ("I", "tee")
+    return members, {
+        PLATES_OVERLAP: overlap,
+        UNSYMMETRIC_STEP: steps.any(axis=1) & (not is_symmetric),
+    }
 
 
 def _short_form(inputs: Inputs, chosen: Mapping[str, str]) -> list[Station]:
@@ -84,12 +93,11 @@ def _short_form(inputs: Inputs, chosen: Mapping[str, str]) -> list[Station]:
 
 
 def _completed(stations: list[Station]) -> list[Station]:
-    """Each takes what it leaves out from the one before, but for the level of its top flange."""
+    """Each takes what it leaves out from the one before."""
     completed: list[Station] = [{"shape": "I"}]
     for station in stations:
         flanges = {key: station[both] for key, both in FLANGE_KEYS.items() if both in station}
-        earlier = {key: value for key, value in completed[-1].items() if key != "top_level"}
-        completed.append(earlier | flanges | station)
+        completed.append(completed[-1] | flanges | station)
     return completed[1:]
 
 

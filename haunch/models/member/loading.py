@@ -1,11 +1,14 @@
 """From a named load case, or from a list of loads, to the solver's loads."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
+
+import numpy as np
 
 from haunch.models.declaration import Inputs
 from haunch.models.member.holding import place_along, point_in_section
 from haunch.models.schemas import filled
+from haunch_solver.arrays import Mask
 from haunch_solver.member import LineLoad, Members, Point, PointLoad
 
 Load = PointLoad | LineLoad
@@ -22,6 +25,29 @@ def build_loads(
     if inputs["constant_compression"].any():
         loads += _compression(members, inputs["constant_compression"], Point(), Point(), True)
     return loads
+
+
+def goes_into_supports(members: Members, inputs: Inputs, chosen: Mapping[str, str]) -> Mask:
+    """The cases whose load case the supports would take up, or turn into another."""
+    lost = np.zeros(len(members.x), np.bool_)
+    if "load_case" not in chosen:
+        return lost
+
+    def held(freedom: str, where: Callable[[Any], Any]) -> Any:
+        rigid = (each for each in members.restraints if each.freedom == freedom)
+        return sum(np.isinf(each.stiffness) & where(each.x) for each in rigid) + 0 * lost
+
+    name, ends = chosen["load_case"], members.x.T[[0, -1]]
+    is_compressed = (name == "axial") | (inputs["constant_compression"] != 0)
+    lost |= is_compressed & (held("ux", np.isfinite) > 1)
+    moments: dict[str, Any] = {"ry": 1} if name == "end_moments" else {}
+    if name == "axial":
+        height = inputs["eccentricity" if "eccentricity" in inputs else "eccentricity_ratio"]
+        moments = {"ry": height, "rz": inputs["lateral_eccentricity"]}
+    for freedom, size in moments.items():
+        clamps = held(freedom, lambda x: (x == ends).any(axis=0))
+        lost |= (size != 0) & (clamps + (inputs["moment_ratio"] != 1) > 1)
+    return lost
 
 
 def end_moments(members: Members, start: Any, end: Any, constant: bool = False) -> list[Load]:

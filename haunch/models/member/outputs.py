@@ -70,12 +70,28 @@ PLATES_OVERLAP = _invalid(
     "plates_overlap",
     "the section is impossible: a width or depth is no more than the plates across it are thick",
 )
-NO_BUCKLING = Reason("no_buckling", Status.STABLE, "no factor on these loads buckles the member")
+UNSYMMETRIC_STEP = _invalid(
+    "unsymmetric_step",
+    "only an I or a tee can change its outline in a step; give this one a taper instead",
+)
+LOAD_HELD = _invalid(
+    "load_held",
+    "the supports would take up this load_case: its moments need ends that are free to turn, and "
+    'its axial force ux held at one place. For ends fixed sideways, use ["uy", "uz", "rx", "rz"]',
+)
+NO_BUCKLING = Reason(
+    "no_buckling", Status.STABLE, "no factor on these loads causes the buckling that was asked for"
+)
 # These are named as the solver's faults are.
 FAULTS = (
     _invalid("stations_out_of_order", "the stations' x must rise, with no step at either end"),
-    _invalid("impossible_wall", "the section is impossible: a wall has no width or no thickness"),
-    _invalid("walls_cross", "the section is impossible: two walls pass through each other"),
+    _invalid(
+        "impossible_wall", "the section is impossible: a wall has no width, or no real thickness"
+    ),
+    _invalid(
+        "walls_cross",
+        "the section is impossible: walls cross, overlap or close a cell; list branches in walls",
+    ),
     _invalid("flat_section", "the section is one flat plate, which needs plate_terms to be stiff"),
     _invalid("no_shear_area", "no wall carries shear in z; set shear to none"),
     _invalid(
@@ -93,4 +109,4 @@ FAULTS = (
         "the loads are at or past buckling, so there is no frequency; lower preload or load_ratio",
     ),
 )
-REASONS = (NOT_FINITE, PLATES_OVERLAP, *FAULTS, NO_BUCKLING)
+REASONS = (NOT_FINITE, PLATES_OVERLAP, *FAULTS, UNSYMMETRIC_STEP, LOAD_HELD, NO_BUCKLING)

@@ -175,8 +175,8 @@ def inapplicable(given: Given) -> dict[str, str]:
             if not values("load_case", "axial").intersection(cases):
                 found[name] = f"it needs the load_case {' or '.join(cases)}"
     else:
-        why = "it belongs with load_case, not with loads"
+        why = "it needs a load_case, which loads replace, and which with stations has no default"
         found |= {each.name: why for group in _LOAD_CASE for each in group}
     if not given.keys() & {"preload", "load_ratio"}:  # A load of 1 N is meant as no preload.
-        found["preload" if has_load_case else "load_ratio"] = ""
+        found["preload" if has_load_case else "load_ratio"] = "the other has the default"
     return found

@@ -10,14 +10,14 @@ from haunch.models.declaration import Inputs, Solution
 from haunch.models.member import outputs
 from haunch.models.member.geometry import build_members
 from haunch.models.member.holding import build_restraints, end_supports
-from haunch.models.member.loading import build_loads, end_moments
+from haunch.models.member.loading import build_loads, end_moments, goes_into_supports
 from haunch.models.schemas import filled, is_nested
 from haunch_solver.arrays import Array
 from haunch_solver.member import Analysis, Fault, Members, MemberSolution, solve_members
 
 
 def solve_alike(inputs: Inputs, chosen: Mapping[str, Any], wanted: Collection[str]) -> Solution:
-    members, overlap = build_members(inputs, chosen)
+    members, impossible = build_members(inputs, chosen)
     ends, between = end_supports(inputs, chosen), filled(inputs, "restraints") or []
     members = replace(
         members,
@@ -63,7 +63,9 @@ def solve_alike(inputs: Inputs, chosen: Mapping[str, Any], wanted: Collection[st
     asks_buckling = (buckling or analysis.in_plane) and any(
         not each.constant for each in members.loads
     )
-    stable = np.isinf(lowest) & (asks_buckling | ~has_frequency)
+    stable = np.isinf(lowest) & (
+        asks_buckling | (not vibration) | (inputs.get("load_ratio", 0) != 0)
+    )
     missing = np.isnan(found.load_factor).any(axis=1) & buckling | ~has_frequency & vibration
     nested = [value for name, value in inputs.items() if is_nested(name)]
     return Solution(
@@ -73,7 +75,8 @@ def solve_alike(inputs: Inputs, chosen: Mapping[str, Any], wanted: Collection[st
             outputs.NOT_FINITE: np.asarray(
                 ~np.isfinite([inputs["tolerance"], *nested]).all(axis=0)
             ),
-            outputs.PLATES_OVERLAP: overlap,
+            **impossible,
+            outputs.LOAD_HELD: goes_into_supports(members, inputs, chosen),
             **{why: found.fault == Fault[why.name.upper()] for why in outputs.FAULTS},
             outputs.NO_BUCKLING: stable,
         },

@@ -8,7 +8,7 @@ from haunch_solver.arrays import Array, Indices, Mask
 from haunch_solver.eigenvalues import Space, lowest_modes
 from haunch_solver.member.actions import Actions, AtNode, Spread
 from haunch_solver.member.description import Analysis, Members, column, take
-from haunch_solver.member.forms import Quadratic
+from haunch_solver.member.forms import Quadratic, pick
 from haunch_solver.member.mesh import Mesh
 from haunch_solver.member.modes import Describer, Modes, lowest_of
 from haunch_solver.member.parts import Part, fields_of, partition
@@ -18,6 +18,7 @@ from haunch_solver.member.ripples import Ripples
 from haunch_solver.member.soltani import Soltani
 from haunch_solver.member.theory import T1, T2, Consistent, Forces
 
+_NEAR = 0.98
 _IN_PLANE = ("u", "w", "s")
 
 
@@ -36,6 +37,14 @@ def approximate(members: Members, nodes: Array, terms: int, analysis: Analysis) 
 
 
 class _Problem:
+    """Setting it up is cheap, and tells whether its cases can be solved together."""
+
+    # These follow from the forces, which `solve` finds first.
+    _geometric: Quadratic
+    _held_geometric: Quadratic
+    _limits: tuple[Array, Array]
+    _ripples: Ripples
+
     def __init__(self, members: Members, nodes: Array, terms: int, analysis: Analysis) -> None:
         self._analysis, self._cases = analysis, len(nodes)
         self._mesh = Mesh(members, nodes, terms)
@@ -51,6 +60,7 @@ class _Problem:
         links = [*self._elastic.links(), *self._kinetic.links(), *theory.further_links()]
         loads = [*self._growing, *self._held]
         self._labels = partition(theory.fields, links, self._restraints, loads, self._cases)
+        self._stable = np.ones(self._cases, np.bool_)
         self._held_spaces: dict[Part, Space] = {}
         self._springs = np.zeros((self._cases, len(members.restraints)))
         for place, each in enumerate(members.restraints):
@@ -77,16 +87,12 @@ class _Problem:
         ]
         growing, held = self._forces(parts, self._growing), self._forces(parts, self._held)
         self._geometric, self._held_geometric = theory.geometric(growing), theory.geometric(held)
-        self._stable = np.ones(self._cases, np.bool_)
         self._limits = self._shear_limits(growing, held)
         for part in parts:
             self._under_held_loads(part)  # They may buckle a part that nothing else looks at.
 
-        if (
-            analysis.buckling
-            or analysis.in_plane
-            or (analysis.vibration and analysis.preload_is_ratio)
-        ):
+        needs_factor = analysis.vibration and analysis.preload_is_ratio and np.any(analysis.preload)
+        if analysis.buckling or analysis.in_plane or needs_factor:
             self._ripples = Ripples(theory, growing, held)
             self._buckle(parts, solution)
             solution.error = self._ripples.doubt(solution.load_factor[:, -1])
@@ -118,7 +124,7 @@ class _Problem:
         return self._actions.forces(actions, (twist[0], twist[1]))
 
     def _shear_limits(self, growing: Forces, held: Forces) -> tuple[Array, Array]:
-        """The factor at which N reaches G As somewhere, in compression and in tension.
+        """The factor at which N reaches G As: in compression at each point; in tension at any.
 
         Engesser's member buckles at the first, in a wave too short for any polynomial. Past the
         second, Haringx's energy has roots that mean nothing.
@@ -130,8 +136,7 @@ class _Problem:
         spare = self._theory.shear_rigidity - sign * held.axial
         self._stable &= (spare > 0).all(axis=1) | (sign > 0)
         factors = np.where(sign * growing.axial > 0, spare / np.abs(growing.axial), np.inf)
-        limit = factors.min(axis=1, keepdims=True)
-        return (limit, never) if sign < 0 else (never, limit)
+        return (factors, never) if sign < 0 else (never, factors.min(axis=1, keepdims=True))
 
     def _modes(self, part: Part, loaded: Space | None, matrix: Array) -> Modes:
         """`loaded` stands for the part's own space if loads have changed its stiffness."""
@@ -161,11 +166,12 @@ class _Problem:
             modes.values[void], modes.kinds[void], modes.shapes[void] = np.inf, np.nan, np.nan
             self._cap(modes, compression, Kind.FLEXURAL)
         if "t" in part.fields:
-            self._cap(modes, self._ripples.limit, Kind.TORSIONAL)
+            self._cap(modes, self._ripples.limits, Kind.TORSIONAL)
         return modes
 
-    def _cap(self, modes: Modes, limit: Array, kind: Kind) -> None:
-        """At the `limit` there are any number of modes, in waves too short to have a shape."""
+    def _cap(self, modes: Modes, limits: Array, kind: Kind) -> None:
+        """At the least of the `limits` there are any number of modes, too short to have a shape."""
+        limit = limits.min(axis=1, keepdims=True)
         capped = modes.values > limit
         modes.values[:] = np.minimum(modes.values, limit)
         modes.kinds[capped & self._analysis.kinds], modes.shapes[capped] = kind, np.nan
@@ -181,6 +187,12 @@ class _Problem:
             if not set(part.fields) <= set(_IN_PLANE):
                 modes = self._buckling_modes(self._part([f for f in part.fields if f in _IN_PLANE]))
             solution.in_plane_load_factor = modes.values[:, 0]
+        highest = solution.load_factor[:, -1]
+        in_plane = np.fmax(highest, solution.in_plane_load_factor)
+        for limits, factor in ((self._limits[0], in_plane), (self._ripples.limits, highest)):
+            if (is_near := factor > _NEAR * limits.min(axis=1)).any():
+                place = pick(self._mesh.x, limits.argmin(axis=1, keepdims=True))[:, 0]
+                solution.pinch = np.where(is_near, place, solution.pinch)
 
     def _critical_forces(self, growing: Forces, held: Forces, solution: MemberSolution) -> None:
         factor = np.where(np.isinf(solution.load_factor), np.nan, solution.load_factor)[:, :1]
@@ -212,7 +224,7 @@ class _Problem:
             factor = np.where(factor == 0, 0.0, factor * solution.load_factor[:, :1])
         undefined = ~np.isfinite(factor[:, 0])
         factor = np.where(undefined[:, None], 0.0, factor)
-        bears &= (factor < self._limits[0])[:, 0]
+        bears &= (factor < self._limits[0]).all(axis=1)
         found = []
         for part in parts:
             space = self._under_held_loads(part)

@@ -18,7 +18,8 @@ def find_faults(members: Members, analysis: Analysis) -> Indices:
     # A wall that turns by a right angle between stations has passed through zero, or nearly.
     turned = (spans[:, 1:] * spans[:, :-1]).sum(axis=3)
     real = (turned > 0) & np.isfinite(turned)
-    sound = _all(real) & _all((members.thickness > 0) & np.isfinite(members.thickness))
+    extent = np.ptp(members.points, axis=2).max(axis=2, keepdims=True)
+    sound = _all(real) & _all((members.thickness > 0) & (members.thickness < extent))
 
     section = members.station_sections()
     yy, _, zz = section.inertia
@@ -28,7 +29,7 @@ def find_faults(members: Members, analysis: Analysis) -> Indices:
     faults = {
         Fault.STATIONS_OUT_OF_ORDER: ~ordered,
         Fault.IMPOSSIBLE_WALL: ~sound,
-        Fault.WALLS_CROSS: _crossing(members, starts, spans),
+        Fault.WALLS_CROSS: _crossing(members, starts, spans) | _touching(members, starts, spans),
         Fault.FLAT_SECTION: ~_all(section.least_inertia > 1e-12 * (yy + zz)),
         Fault.NO_SHEAR_AREA: ~_all(section.shear_area > 0) & (analysis.shear != "none"),
         Fault.OFF_THE_MEMBER: ~_all(inside) | _any_negative(stretches, ordered.size),
@@ -50,8 +51,21 @@ def _any_negative(values: list[Value], cases: int) -> Mask:
     return found
 
 
+def _touching(members: Members, starts: Array, spans: Array) -> Mask:
+    """Whether a point lies on another's wall, as when an outline is retraced or closed."""
+    walls, nodes = enumerate(members.walls), range(members.points.shape[2])
+    pairs = [(wall, node) for wall, own in walls for node in nodes if node not in own]
+    wall, node = np.array(pairs, np.intp).reshape(-1, 2).T
+    span, gap = (
+        each[..., 0] + 1j * each[..., 1]
+        for each in (spans[:, :, wall], members.points[:, :, node] - starts[:, :, wall])
+    )
+    place = gap / span  # along the wall and across it, in wall lengths
+    return ~_all(~((np.abs(place.imag) < 1e-9) & (np.abs(place.real - 0.5) < 0.5 + 1e-9)))
+
+
 def _crossing(members: Members, starts: Array, spans: Array) -> Mask:
-    """Whether two walls pass through each other at a station. They may touch, as at a slit."""
+    """Whether two walls pass through each other at a station."""
     pairs = itertools.combinations(enumerate(members.walls), 2)
     apart = [(a, b) for (a, one), (b, other) in pairs if not set(one) & set(other)]
     if not apart:

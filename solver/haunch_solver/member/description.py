@@ -16,17 +16,17 @@ from haunch_solver.thin_walls import Section, Walls, integrate_walls, walking_or
 Value = Array | float
 Batch = TypeVar("Batch")
 
-LEVELS = ("origin", "centroid", "shear_centre", "top", "bottom")
 # Displacements, right-handed rotations, and the rate of twist.
 FREEDOMS = ("ux", "uy", "uz", "rx", "ry", "rz", "warping")
 
 
 @dataclass(frozen=True)
 class Point:
-    """A place in the section: y and z from one of `LEVELS`, which follows the taper.
+    """A place in the section: y and z from the "origin", or from a level that follows the taper.
 
-    "top" and "bottom" are the extremes of the mid-line, in line with the shear centre. With no
-    level, axial forces act from the centroid and transverse ones from the shear centre.
+    Those are "centroid", "shear_centre", and "top" and "bottom": the extremes of the mid-line, in
+    line with the shear centre. With no level, axial forces act from the centroid and transverse
+    ones from the shear centre.
     """
 
     level: str | None = None
@@ -66,7 +66,11 @@ class LineLoad:
 
 @dataclass(frozen=True, kw_only=True)
 class Members:
-    """Sections vary linearly between stations. Two stations at one x make a step."""
+    """Sections vary linearly between stations. Two stations at one x make a step.
+
+    Warping is matched across a step only if both sides are symmetric about z, or have the same
+    points.
+    """
 
     x: Array  # (case, station)
     points: Array  # (case, station, node, 2): y and z on the walls' mid-lines

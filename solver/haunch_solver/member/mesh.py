@@ -11,6 +11,7 @@ from haunch_solver.thin_walls import Section
 
 SAME_PLACE = 1e-9  # of the length
 
+_GRADING = 0.13 ** np.arange(1, 9)
 _LITTLE = 15  # decay lengths in a member
 _LAYER_DECAYS = 8  # the length of a layer's element, in decay lengths
 _THINNEST_LAYER = 1e-7  # of the length; with no warping stiffness, this stands for a kink
@@ -41,11 +42,7 @@ def choose_nodes(members: Members) -> Array:
 
     Where warping dies away quickly from a node, it gets an element of its own.
     """
-    start, end, length = members.x[:, :1], members.x[:, -1:], column(members.length)
-    nodes = np.sort(np.clip(places_of(members), start, end), axis=1)
-    nodes[:, 1:][np.diff(nodes) <= SAME_PLACE * length] = np.inf
-    nodes.sort(axis=1)
-
+    nodes, length = _distinct(members, places_of(members)), column(members.length)
     decay = decay_lengths(members, members.station_sections()).max(axis=1, keepdims=True)
     layer = np.maximum(_LAYER_DECAYS * decay, _THINNEST_LAYER * length)
     has_room = (np.diff(nodes) > 4 * layer) & np.isfinite(nodes[:, 1:])
@@ -53,6 +50,18 @@ def choose_nodes(members: Members) -> Array:
         np.where(has_room, each, np.inf) for each in (nodes[:, :-1] + layer, nodes[:, 1:] - layer)
     ]
     return np.sort(np.concatenate([nodes, *inner], axis=1), axis=1)
+
+
+def graded_nodes(members: Members, nodes: Array, pinch: Array) -> Array:
+    """More nodes, ever closer to `pinch`: just below such a limit, a mode can be very narrow."""
+    steps = column(members.length) * _GRADING
+    return _distinct(members, np.hstack([nodes, column(pinch) - steps, column(pinch) + steps]))
+
+
+def _distinct(members: Members, places: Array) -> Array:
+    nodes = np.sort(np.clip(places, members.x[:, :1], members.x[:, -1:]), axis=1)
+    nodes[:, 1:][np.diff(nodes) <= SAME_PLACE * column(members.length)] = np.inf
+    return np.sort(nodes, axis=1)
 
 
 class Sites:

@@ -17,6 +17,9 @@ from haunch_solver.member.theory import RIGID_MOTIONS
 from haunch_solver.pencils import LARGEST_SIZE
 from haunch_solver.reduction import change_matrix, eliminate, inverse_factor
 
+# With no warping stiffness, large terms cancel in short waves of twist. Rounding could leave those
+# too soft, and so make modes that do not exist; this leaves them too stiff instead.
+_ABOVE_ROUNDING = 2e-14
 _MECHANISMS = {
     "u": Fault.FREE_ALONG,
     "w": Fault.FREE_VERTICALLY,
@@ -120,7 +123,9 @@ class Part:
 
     @cached_property
     def _stiffness(self) -> Array:
-        return self._elastic.matrix(self._mesh.basis, self.fields)
+        matrix = self._elastic.matrix(self._mesh.basis, self.fields)
+        np.einsum("cii->ci", matrix)[...] *= 1 + _ABOVE_ROUNDING
+        return matrix
 
     @cached_property
     def _changed_stiffness(self) -> Array:

@@ -50,6 +50,8 @@ class MemberSolution:
     circular_frequency: Array  # (case, mode)
     vibration_kind: Array
     vibration_shape: Array
+    # Where N reaches G As or K cancels G J, if that happens within 2 % of a mode's factor.
+    pinch: Array
     error: Array  # relative, the largest of the factors, forces and frequencies
     fault: Indices  # a Fault
 
@@ -67,6 +69,7 @@ class MemberSolution:
             circular_frequency=np.full(by_mode, np.nan),
             vibration_kind=np.full(by_mode, np.nan),
             vibration_shape=np.full(shapes, np.nan),
+            pinch=np.full(cases, np.nan),
             error=np.zeros(cases),
             fault=np.zeros(cases, np.intp),
         )

@@ -18,7 +18,7 @@ class Ripples:
         self._theory, mesh = theory, theory.mesh
         self._is_prone = warps_little(mesh.members, mesh.joints.section)
         # With no warping stiffness, no mode can lie above the factor at which K cancels G J.
-        self.limit = np.full((len(mesh.x), 1), np.inf)
+        self.limits = np.full((len(mesh.x), 1), np.inf)
         if self._is_prone.any():
             section = theory.stiff_section
             self._warping = theory.youngs * section.warping_constant
@@ -26,7 +26,7 @@ class Ripples:
             self._demand = -theory.wagner_term(growing)
             factors = np.where(self._demand > 0, self._spare / self._demand, np.inf)
             self._onset = factors.min(axis=1)
-            self.limit[:, 0] = np.where(self._warping.any(axis=1), np.inf, self._onset)
+            self.limits = np.where(self._warping.any(axis=1, keepdims=True), np.inf, factors)
 
     def doubt(self, factors: Array) -> Array:
         """How far below `factors` a mode may lie that this mesh cannot show, as a share of them."""

@@ -10,7 +10,7 @@ from haunch_solver.arrays import Array, Indices
 from haunch_solver.member.approximation import approximate
 from haunch_solver.member.checks import find_faults
 from haunch_solver.member.description import Analysis, Members, Point, Value, take
-from haunch_solver.member.mesh import choose_nodes, warps_little
+from haunch_solver.member.mesh import choose_nodes, graded_nodes, warps_little
 from haunch_solver.member.results import Fault, MemberSolution
 
 _ROUNDOFF = 1e-12
@@ -22,8 +22,8 @@ _BATCH_ENTRIES = 2**17  # of one field's matrices, so that they stay in the proc
 
 def solve_members(members: Members, analysis: Analysis, tolerance: Value = 1e-6) -> MemberSolution:
     """Load factors and frequencies to the relative `tolerance`. Any consistent units will do."""
-    # Once glibc has freed a block this large it keeps smaller ones, and so spares a page fault for
-    # every few kilobytes of the batches' arrays.
+    # Once glibc has freed a block this large it reuses smaller ones, as after any large array. That
+    # spares a page fault for every few kilobytes of each batch, a quarter of the time.
     np.empty(30 * 2**20, np.uint8)
     cases = len(members.x)
     solution = MemberSolution.empty(cases, analysis)
@@ -33,12 +33,12 @@ def solve_members(members: Members, analysis: Analysis, tolerance: Value = 1e-6)
         members, analysis = _centred(take(members, sound)), take(analysis, sound)
         targets = np.maximum(np.broadcast_to(tolerance, cases)[sound], _FINEST_TOLERANCE)
         nodes = choose_nodes(members)
-        counts = np.isfinite(nodes).sum(axis=1)
-        firsts = _first_terms(counts - 1, analysis.modes, targets)
-        for count, first in sorted(set(zip(counts.tolist(), firsts.tolist(), strict=True))):
-            alike = np.flatnonzero((counts == count) & (firsts == first))
-            own = take(members, alike), nodes[alike, :count], take(analysis, alike)
-            solution.put(sound[alike], _refine(*own, targets[alike], first))
+        found = _refine_alike(members, nodes, analysis, targets, stop_if_pinched=True)
+        if (pinched := np.flatnonzero(np.isfinite(found.pinch))).size:
+            members, analysis = take(members, pinched), take(analysis, pinched)
+            nodes = graded_nodes(members, nodes[pinched], found.pinch[pinched])
+            found.put(pinched, _refine_alike(members, nodes, analysis, targets[pinched]))
+        solution.put(sound, found)
     void = (solution.fault > Fault.NONE) & (solution.fault != Fault.BUCKLED_BY_PRELOAD)
     blank = MemberSolution.empty(int(void.sum()), analysis)
     blank.fault = solution.fault[void]
@@ -62,6 +62,24 @@ def _centred(members: Members) -> Members:
     )
 
 
+def _refine_alike(
+    members: Members,
+    nodes: Array,
+    analysis: Analysis,
+    targets: Array,
+    stop_if_pinched: bool = False,
+) -> MemberSolution:
+    """Cases go together if they have as many elements, and begin at the same degree."""
+    solution = MemberSolution.empty(len(nodes), analysis)
+    counts = np.isfinite(nodes).sum(axis=1)
+    firsts = _first_terms(counts - 1, analysis.modes, targets)
+    for count, first in sorted(set(zip(counts.tolist(), firsts.tolist(), strict=True))):
+        alike = np.flatnonzero((counts == count) & (firsts == first))
+        own = take(members, alike), nodes[alike, :count], take(analysis, alike)
+        solution.put(alike, _refine(*own, targets[alike], first, stop_if_pinched))
+    return solution
+
+
 def _first_terms(elements: Indices, modes: int, targets: Array) -> Indices:
     digits = np.clip(np.round(-np.log10(targets)), 3, 7)
     terms = digits - 1 + np.ceil(2 * modes / elements)
@@ -79,7 +97,12 @@ def _degrees(first: int, elements: int) -> Iterator[int]:
 
 
 def _refine(
-    members: Members, nodes: Array, analysis: Analysis, targets: Array, first: int
+    members: Members,
+    nodes: Array,
+    analysis: Analysis,
+    targets: Array,
+    first: int,
+    stop_if_pinched: bool,
 ) -> MemberSolution:
     """The estimate is the last change, or what is left of a series that falls as slowly.
 
@@ -98,13 +121,24 @@ def _refine(
         ratio = np.clip(np.nan_to_num(change / before), 0.5, 0.9)
         slow = np.where(change > 100 * _ROUNDOFF, ratio / (1 - ratio), 1)
         found.error += np.maximum(change * slow, np.where(may_stall[cases], before, 0)) + _ROUNDOFF
+        found.error += _swamped(found)
         solution.put(cases, found)
         is_mechanism = (found.fault >= Fault.FREE_ALONG) & (found.fault <= Fault.FREE_TO_TWIST)
         left = ~(found.error <= targets[cases]) & ~is_mechanism
+        left &= np.isnan(found.pinch) | (not stop_if_pinched)
         cases, earlier, change = cases[left], latest[left], change[left]
         if not cases.size:
             break
     return solution
+
+
+def _swamped(found: MemberSolution) -> Array:
+    """Beside a mode that is almost a mechanism, higher ones are lost in the rounding."""
+    spreads = [
+        each[:, -1] / each[:, 0] for each in (found.load_factor, found.circular_frequency**2)
+    ]
+    spread = np.nan_to_num(spreads, posinf=0).max(axis=0)
+    return np.asarray(np.where(spread > 1e10, 0.5, 1e-16 * spread))
 
 
 def _in_batches(

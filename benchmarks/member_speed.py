@@ -16,16 +16,17 @@ TOLERANCE = 1e-4
 MESHES = (4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256)
 
 
-def random_beams(load_case, tapered):
+def random_beams(load_case, tapered_share):
     random = np.random.default_rng(1)
     placing = "load_height_ratio" if load_case == "point_load" else "eccentricity_ratio"
+    is_tapered = random.random(CASES) < tapered_share
     return {
         "length": random.uniform(4, 12, CASES),
         "midline_depth": random.uniform(0.25, 0.6, CASES),
         "web_thickness": random.uniform(0.006, 0.01, CASES),
         "flange_width": random.uniform(0.15, 0.25, CASES),
         "flange_thickness": random.uniform(0.01, 0.016, CASES),
-        "flange_taper_ratio": random.uniform(0.3, 0.9, CASES) if tapered else np.ones(CASES),
+        "flange_taper_ratio": np.where(is_tapered, random.uniform(0.3, 0.9, CASES), 1.0),
         placing: random.uniform(-0.5, 0.5, CASES),
     }
 
@@ -47,9 +48,9 @@ def theirs(cases, mesh, method):
     return np.array([load_factor(case, mesh, method) for case in cases])
 
 
-def compare(load_case, tapered):
-    """The baseline is given, free of charge, the coarsest mesh that is enough for the family."""
-    beams = random_beams(load_case, tapered)
+def compare(load_case, tapered_share):
+    """The baseline is given, free of charge, the coarsest mesh that is enough for the sweep."""
+    beams = random_beams(load_case, tapered_share)
     exact = ours(beams, load_case, 1e-9)
     cases = [
         {"load_case": load_case, **{name: values[n].item() for name, values in beams.items()}}
@@ -70,8 +71,9 @@ def compare(load_case, tapered):
     errors = [error(values) for _, values in rounds[0]]
     assert max(errors) <= TOLERANCE
     times = [statistics.median(each[side][0] for each in rounds) for side in range(3)]
-    name = f"{'flange-tapered' if tapered else 'prismatic'}, {load_case}, {mesh} elements"
-    print(f"{name}: {ratios(*times)}; errors {errors[0]:.0e} and {errors[2]:.0e}")
+    print(
+        f"  {load_case}, {mesh} elements: {ratios(*times)}; errors {errors[0]:.0e}, {errors[2]:.0e}"
+    )
     return times
 
 
@@ -84,11 +86,11 @@ def ratios(baseline, tuned, haunch_time):
 
 
 def main():
-    times = [
-        compare(load, tapered) for tapered in (False, True) for load in ("axial", "point_load")
-    ]
-    print(f"All four: {ratios(*np.mean(times, axis=0))}")
-    beams = random_beams("axial", True) | {"taper_ratio": np.linspace(1, 3, CASES)}
+    for name, share in (("Half flange-tapered", 0.5), ("Flange-tapered", 1), ("Prismatic", 0)):
+        print(name)
+        times = [compare(load_case, share) for load_case in ("axial", "point_load")]
+        print(f"  both: {ratios(*np.mean(times, axis=0))}")
+    beams = random_beams("axial", 1) | {"taper_ratio": np.linspace(1, 3, CASES)}
     whole, _ = timed(ours, beams, "axial", 1e-6, plate_terms=True, outputs=None)
     print(f"Web-tapered too, with every usual output, to 1e-6: {whole:.0f} µs")
 

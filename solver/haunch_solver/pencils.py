@@ -28,9 +28,12 @@ def largest_eigenvalues(stiffness: Array, other: Array, dropped: Mask, count: in
     v, w = np.empty((size, _LANES)), np.empty((size, _LANES))
     values, kept = np.empty((count + 1, _LANES)), np.empty(size, np.intp)
     for first in range(0, cases, _LANES):
-        n = 0
-        for lane in range(_LANES):
-            n = max(n, size - np.count_nonzero(dropped[min(first + lane, cases - 1)]))
+        n = first - first  # Given a plain 0, Numba would compile all that follows twice.
+        for case in range(first, min(first + _LANES, cases)):
+            own = size
+            for i in range(size):
+                own -= dropped[case, i]
+            n = max(n, own)
         for lane in range(_LANES):
             case, own = min(first + lane, cases - 1), 0
             for i in range(size):
@@ -90,7 +93,7 @@ def _reduce(k: Array, a: Array, n: int, v: Array, w: Array) -> None:
 def _tridiagonalise(a: Array, n: int, v: Array, w: Array) -> None:
     """Afterwards only the diagonal and the entries just below it have a meaning."""
     factor, total = np.empty(_LANES), np.empty(_LANES)
-    for p in range(n - 2):
+    for p in range(n - 1):  # The last only turns a sign, as it does in a padded problem.
         total[:] = 0.0
         for i in range(p + 1, n):
             for lane in range(_LANES):

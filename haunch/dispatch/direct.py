@@ -67,10 +67,9 @@ def solve_table(
 
     spread = dict(zip(given, xr.broadcast(*given.values()), strict=True))
     frame = next(iter(spread.values()), xr.DataArray())
-    values = resolved.complete(
-        {name: each.values for name, each in spread.items()}, [*declared.parameters, *reader.nested]
-    )
-    results = solve_batch(declared, values, frame.shape, [output.name for output in chosen])
+    values = resolved.complete({name: each.values for name, each in spread.items()}, reader.inputs)
+    inputs = {name: values[name] for name in reader.inputs if name in values}
+    results = solve_batch(declared, inputs, frame.shape, [output.name for output in chosen])
 
     # An input may bring along labels of the study that it was cut from; they do not apply here.
     stale = {*values, *results, *declared.parameters} - set(frame.dims)

@@ -20,7 +20,8 @@ class BuiltIn:
     vectorised: ClassVar[bool] = True
 
     def solve(self, arguments: dict[str, Any], size: int | None) -> dict[str, Any]:
-        results = solve_batch(MODELS[self.model], arguments, (size or 1,), self.outputs)
+        given = {name: arguments[name] for name in self.given}
+        results = solve_batch(MODELS[self.model], given, (size or 1,), self.outputs)
         del results["status"]  # It follows from the reason.
         return results
 
@@ -29,7 +30,7 @@ class BuiltIn:
         model = MODELS[self.model]
         defaults = {name: each.default for name, each in model.parameters.items()}
         given = {name: value for name, value in defaults.items() if value is not None}
-        self.solve({**given, **model.example}, 1)
+        solve_batch(model, {**given, **model.example}, (1,), self.outputs)
         return self.solve
 
     def calls(self, values: Mapping[str, Any], count: int, *, together: bool) -> Calls:

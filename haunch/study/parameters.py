@@ -66,12 +66,17 @@ class ParameterReader:
         self._spellings: dict[str, str] = {}
         names = [self._declare(Varying(key, heading + label(key))) for key in table]
         self.varying = {self._declare(each): each for each in varying}
+        for name in self.varying:
+            with located(self.places[name]):
+                self._refuse_varying(name)
 
         written = dict(zip(names, table.values(), strict=True))
-        self._ignored = self._refuse_ignored(written)
+        self._ignored = self._find_ignored(written)
         self.fixed: dict[str, float | str] = self._defaults()
-        self.nested: dict[str, Number] = {}
+        self._nested: dict[str, Number] = {}
         written = self._unfold(written, heading)
+        # What the model is given. A parameter that does not apply can serve as a free variable.
+        self.inputs = (*(name for name in model.inputs if name not in self._ignored), *self._nested)
         uses = {name: self._uses(name, [raw]) for name, raw in written.items()}
         uses |= {name: self._uses(name, each.written) for name, each in self.varying.items()}
         self._refuse_unused(uses, rule_names, fit_names)
@@ -109,7 +114,7 @@ class ParameterReader:
         return symbols
 
     def _scalar(self, name: str) -> Scalar | None:
-        return self.nested.get(name) or self._model.scalar(name)
+        return self._nested.get(name) or self._model.scalar(name)
 
     def _refuse_varying(self, name: str) -> None:
         parameter = self._model.parameters.get(name)
@@ -121,7 +126,7 @@ class ParameterReader:
         if isinstance(parameter, Number) and parameter.is_count:
             raise InputError("this sets the shape of the outputs, so cannot vary. Give one value.")
 
-    def _refuse_ignored(self, written: Mapping[str, object]) -> Mapping[str, str]:
+    def _find_ignored(self, written: Mapping[str, object]) -> Mapping[str, str]:
         raws = {name: [raw] for name, raw in written.items()}
         raws |= {name: list(each.written) for name, each in self.varying.items()}
         given = {}
@@ -131,14 +136,7 @@ class ParameterReader:
                 found = {find(str(raw), choices) for raw in raws[name]} if choices else set()
                 # A misspelt choice gets its own message later, so must rule out nothing here.
                 given[name] = set(choices) if None in found or not found else set(map(str, found))
-        ignored = self._model.inapplicable(given)
-        for name in raws:
-            with located(self.places[name]):
-                if name in ignored:
-                    raise InputError(f"this would be ignored: {ignored[name]}. Change one of them.")
-                if name in self.varying:
-                    self._refuse_varying(name)
-        return ignored
+        return self._model.inapplicable(given)
 
     def _unfold(self, written: Mapping[str, object], heading: str) -> dict[str, object]:
         """Fix the form of each list or table, and return its numbers with the other parameters."""
@@ -154,17 +152,15 @@ class ParameterReader:
         self.fixed |= {name: json.dumps(form) for name, form in forms.items()}
         scalars = {name: raw for name, raw in written.items() if name not in forms}
         for name, (number, raw) in reader.numbers.items():
-            self.nested[name], self.places[name], scalars[name] = number, heading + name, raw
+            self._nested[name], self.places[name], scalars[name] = number, heading + name, raw
         return scalars
 
     def _declare(self, given: Varying) -> str:
         place = given.place
         name = find(given.key, self._model.inputs) or given.key
         with located(place):
-            if (
-                isinstance(self._model.parameters.get(name.partition("[")[0]), Structure)
-                and "[" in name
-            ):
+            whole, is_part, _ = name.partition("[")
+            if is_part and isinstance(self._model.parameters.get(whole), Structure):
                 raise InputError(
                     'a number within a list cannot be given by itself. Write "=NAME" in its place, '
                     "and give NAME."
@@ -205,7 +201,7 @@ class ParameterReader:
             return found
 
         labels = [name for name, each in self.varying.items() if each.is_label]
-        needed = reached([*self._model.inputs, *self.nested, *rule_names, *labels])
+        needed = reached([*self.inputs, *rule_names, *labels])
         by_fits = reached(fit_names)
         mentioned = set().union(*uses.values())
         # Of a chain of unused names, the last is the likeliest misspelling.
@@ -213,12 +209,14 @@ class ParameterReader:
             remedy = self.varying[name].remedy if name in self.varying else ""
             with located(self.places[name]):
                 if name not in needed and (name in self.varying or name not in by_fits):
+                    if why := self._ignored.get(name):
+                        raise InputError(f"this would be ignored: {why}. Change one of them.")
                     known = [*self._model.inputs, *sorted(mentioned - uses.keys())]
                     raise InputError(
                         f'model "{self._model.name}" has no such parameter. '
                         f"{suggest(name, known)}{remedy}"
                     )
-                if not is_plain_name(name) and name not in self.nested:
+                if not is_plain_name(name) and name not in self._nested:
                     raise InputError(NAME_RULE + remedy)
 
     def _defaults(self) -> dict[str, float | str]:

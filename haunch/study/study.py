@@ -106,9 +106,8 @@ class Study:
         self.reasons = (*self.model.reasons, *(each.reason for each in self.constraints))
         self.inner_axes = inner_axes(self.model, self.outputs, reader.fixed)
         self.inner_shapes = inner_shapes(self.model, self.outputs, reader.fixed)
-        inputs = (*self.model.inputs, *reader.nested)
-        self.needs = (*inputs, *(find(name, symbols) or name for name in rule_names))
-        self.solver: Function | BuiltIn = function or self._built_in(inputs, symbols)
+        self.needs = (*reader.inputs, *(find(name, symbols) or name for name in rule_names))
+        self.solver: Function | BuiltIn = function or self._built_in(reader.inputs, symbols)
         if not function or function.outputs is not None:
             self._check_fits(fits, symbols)
 

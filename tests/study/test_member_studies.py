@@ -120,12 +120,25 @@ def test_the_short_form_is_the_general_one(short, stations):
     )
 
 
+def test_short_form_names_serve_as_free_variables(run):
+    stations = [STATION, {"x": "=slenderness * 0.04", "midline_depth": "=0.3 * taper_ratio"}]
+    ends = ((0, 1), (1, -1))
+    loads = [{"position": x, "force": [f, 0, 0], "at": [0, "=eccentricity"]} for x, f in ends]
+    study = {"model": "member", "outputs": ["load_factor"], "sweep": {"taper_ratio": [1, 2]}}
+    given = {"stations": stations, "loads": loads, "slenderness": 150, "eccentricity": "10 cm"}
+    short = haunch.solve("member", length=6, taper_ratio=np.array([1, 2]), eccentricity=0.1)
+    stored = run(study | {"parameters": given})
+    np.testing.assert_allclose(stored.load_factor, short.load_factor, rtol=1e-9)
+    direct = haunch.solve("member", **given, taper_ratio=2)
+    np.testing.assert_allclose(direct.load_factor, short.load_factor[1], rtol=1e-9)
+
+
 def test_slenderness_and_a_straight_centroid_line():
     places = np.array([0, 0.5, 1])
     tee = {"shape": "tee", "profile": "double", "taper_ratio": 2, "alignment": "centroid"}
     results = haunch.solve("member", slenderness=100, section_position=places, **tee)
     assert results.centroid_z.values == pytest.approx(results.centroid_z[0].item())
-    assert results.span[0] == pytest.approx(
+    assert results.member_length[0] == pytest.approx(
         100 * np.sqrt(results.inertia_z / results.area)[0].item()
     )
 

@@ -34,7 +34,7 @@ VIBRATION = (
     _result("vibration_shape", "vibration mode at the shear centre, in m and rad", dims=_SHAPE),
 )
 SECTION = (
-    Output("span", "length of the member", "m"),
+    Output("member_length", "length of the member", "m"),
     Output("area", "area at section_position", "m^2"),
     Output("shear_area", "shear area for the x-z plane", "m^2"),
     Output("inertia_y", "second moment of area ∫ z² dA, about the centroid", "m^4"),

@@ -110,4 +110,7 @@ def _constants(members: Members, position: Array) -> dict[str, Array]:
     }
     for name in ("centroid", "shear_centre", "wagner"):
         values[f"{name}_y"], values[f"{name}_z"] = getattr(section, name)
-    return {"span": members.length, **{name: each[:, 0] + 0.0 for name, each in values.items()}}
+    return {
+        "member_length": members.length,
+        **{name: each[:, 0] + 0.0 for name, each in values.items()},
+    }

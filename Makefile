@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	$(BIN)/haunch run shear-portal
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -11,6 +11,8 @@ from haunch.dispatch.clusters import local_client
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# The tests start hundreds of processes, and each would compile Haunch's modules anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # No test, and no worker of one, may look for real AWS credentials or reach a real server.
 for name in [name for name in os.environ if name.startswith("AWS_")]:
     del os.environ[name]

@@ -138,12 +138,18 @@ class ParameterReader:
                 given[name] = set(choices) if None in found or not found else set(map(str, found))
         return self._model.inapplicable(given)
 
+    def _refuse_ignored(self, name: str) -> None:
+        if why := self._ignored.get(name):
+            raise InputError(f"this would be ignored: {why}. Change one of them.")
+
     def _unfold(self, written: Mapping[str, object], heading: str) -> dict[str, object]:
         """Fix the form of each list or table, and return its numbers with the other parameters."""
         reader, forms = StructureReader(), {}
         try:
             for name, raw in written.items():
                 if isinstance(structure := self._model.parameters.get(name), Structure):
+                    with located(name):
+                        self._refuse_ignored(name)
                     forms[name] = reader.read(structure.schema, raw, name)
                     structure.check(forms[name])
             self._model.check_forms(forms)
@@ -209,8 +215,7 @@ class ParameterReader:
             remedy = self.varying[name].remedy if name in self.varying else ""
             with located(self.places[name]):
                 if name not in needed and (name in self.varying or name not in by_fits):
-                    if why := self._ignored.get(name):
-                        raise InputError(f"this would be ignored: {why}. Change one of them.")
+                    self._refuse_ignored(name)
                     known = [*self._model.inputs, *sorted(mentioned - uses.keys())]
                     raise InputError(
                         f'model "{self._model.name}" has no such parameter. '

@@ -174,7 +174,7 @@ def test_a_mechanism_or_an_impossible_section(parameters, reason):
     results = haunch.solve("member", **size, **parameters)
     row = haunch.query(results).iloc[0]
     assert (row.status, reason in row.reason) == ("invalid", True), row.reason
-    assert results.drop_vars(["status", "reason"]).to_array().isnull().all()
+    assert results.drop_vars(["status", "reason"]).to_dataarray().isnull().all()
 
 
 def test_loads_past_buckling():

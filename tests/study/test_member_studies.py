@@ -169,6 +169,7 @@ def test_slenderness_and_a_straight_centroid_line():
         ({"length": 6, "restraints": [{"x": 3}]}, "holds nothing"),
         ({"length": 6, "restraints": [{"x": 3, "uy": "true"}]}, "true, false or a stiffness"),
         ({"length": 6, "restraints": [{"x": 3, "uy": True}], "restraints[0].x": 1}, "=NAME"),
+        ({"length": 6, "walls": [[0, 1]]}, "walls: this would be ignored"),
         ({"length": 6, "modes": 1.5}, "whole number"),
         ({"length": 6, "modes": np.array([1, 2])}, "cannot vary"),
         ({}, "needs slenderness or length"),
@@ -184,7 +185,7 @@ def test_the_tapered_member_study(run):
     assert (results.status == 1).all()
     outputs = results[["critical_axial_force", "in_plane_load_factor"]]
     for axis in results.status.dims:
-        assert (outputs.max(axis) / outputs.min(axis)).to_array().max() > 1.05, axis
+        assert (outputs.max(axis) / outputs.min(axis)).to_dataarray().max() > 1.05, axis
     assert haunch.fit(results)[0].rms_error < 0.02
 
 

@@ -174,7 +174,7 @@ def test_derived_outputs(run):
     euler = np.pi**2 * 206e9 * area / good.slenderness**2
     np.testing.assert_allclose(good.doubled, 2 * euler * good.scale, rtol=1e-12)
     assert good.stocky.sel(scale=1).values.tolist() == [1, 0]
-    assert invalid[list(derived)].to_array().isnull().all()
+    assert invalid[list(derived)].to_dataarray().isnull().all()
     with pytest.raises(haunch.InputError, match="its stocky is"):
         run(study | {"derived": derived | {"stocky": "beta > 1.1"}})
 

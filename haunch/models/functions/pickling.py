@@ -109,7 +109,9 @@ class _Summariser(_Sender):
             return str, (value.__wrapped__,)  # Numba adds a random id, and what it has compiled.
         reduced = super().reducer_override(value)
         if isinstance(value, type) and isinstance(reduced, tuple):  # cloudpickle adds one too.
-            return reduced[0], (value.__name__, value.__bases__), *reduced[2:]
+            attributes = reduced[2][0] if reduced[2:] else {}
+            kept = {key: each for key, each in attributes.items() if key != "__firstlineno__"}
+            return reduced[0], (value.__name__, value.__bases__), kept
         if isinstance(value, FunctionType) and isinstance(reduced, tuple):  # And the file's path.
             return reduced[0], (value.__code__,), *reduced[2:]
         return reduced
